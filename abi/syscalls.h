@@ -1,0 +1,122 @@
+// The system calls. The number goes in a7 and the arguments in a0 to a6. The result comes back in
+// a0: zero or more, or minus an errno value. Every other register is preserved.
+//
+// Any call that waits may give -EINTR after SYS_thread_interrupt, and -ETIMEDOUT if it takes a
+// deadline. A pointer to memory that the process cannot use gives -EFAULT.
+#pragma once
+
+#include <stdint.h>
+
+enum syscall_number {
+    // Synchronization: see sync.h. The object's page must have been touched already. -EAGAIN means
+    // that the word changed under the kernel's eyes: start again from the user-space fast path.
+    SYS_mutex_lock,       // (word, inherits, deadline): 0 when the caller owns it
+    SYS_mutex_unlock,     // (word): whoever owns it
+    SYS_semaphore_wait,   // (word, deadline): 0 when the caller has been handed a unit
+    SYS_semaphore_signal, // (word): 0 if a waiter got the unit; -EAGAIN if there is none
+    SYS_condition_wait,   // (word, mutex_word, deadline): unlocks, waits, and does not lock again
+    SYS_condition_signal, // (word, count): wakes up to count; gives how many
+    SYS_word_wait,        // (word, expected, wait_kind, deadline): waits if *word == expected
+    SYS_word_wake,        // (word, count): wakes up to count; gives how many
+    SYS_word_waiters,     // (word): how many threads wait on it, whatever its kind
+
+    // Threads. A thread id of 0 means the caller; any other must be of the caller's process.
+    // The new thread starts with its id in a0. Policy -1 inherits policy and priority, and affinity
+    // 0 inherits affinity. `routine` is only for reports, which name the thread after it.
+    SYS_thread_create, // (entry, sp, tp, policy, priority, affinity, routine): the new id
+    SYS_thread_exit,   // (): when the last thread leaves, the process exits with 0
+    SYS_thread_join,   // (id, deadline): 0 once no such thread exists; its stack is then free
+    // Ends the thread's current or next wait with -EINTR. If `divert_to` is not 0 and the 32-bit
+    // `*guard` is 0 when the thread next leaves the kernel, it also jumps there, never to return.
+    SYS_thread_interrupt,      // (id, divert_to, guard)
+    SYS_thread_set_scheduling, // (id, policy, priority)
+    SYS_thread_set_affinity,   // (id, mask of harts)
+    SYS_thread_set_ceiling,    // (priority): the highest ceiling that the caller holds, or 0
+    SYS_thread_set_name,       // (id, text, length)
+    SYS_thread_info,           // (id, struct thread_info *)
+    SYS_yield,                 // ()
+    SYS_sleep,                 // (deadline): 0 when it has passed
+    SYS_current_hart,          // (): from 0 to the hart count - 1
+
+    // Processes. Wait statuses are POSIX's: the exit code << 8, or the number of the fatal signal.
+    SYS_exit,         // (code)
+    SYS_fork,         // (): the child's id, and 0 in the child, whose one thread has that id too
+    SYS_exec,         // (program name, argv, envp)
+    SYS_wait,         // (id or -1, int *status or 0, no_hang): the child's id, or 0 under no_hang
+    SYS_kill,         // (id, signal): ends the process; id 0 is the whole job; signal 0 only checks
+    SYS_process_info, // (struct process_info *)
+
+    // Memory. Protections and flags are the MAPPING_ bits below.
+    SYS_grow_heap, // (signed bytes): the old end of the heap
+    SYS_map,       // (length, flags, descriptor or -1, offset): the address
+    SYS_unmap,     // (address, length)
+
+    // Descriptors. 0, 1 and 2 start as the console. Flags are the FILE_ bits below.
+    SYS_read,       // (descriptor, buffer, length)
+    SYS_write,      // (descriptor, buffer, length): -EPIPE without a reader
+    SYS_close,      // (descriptor)
+    SYS_duplicate,  // (descriptor, new descriptor or -1 for the lowest free one)
+    SYS_file_info,  // (descriptor, struct file_info *)
+    SYS_file_flags, // (descriptor, flags): sets FILE_NONBLOCKING and FILE_CLOSE_ON_EXEC
+
+    // Pipes and named objects: see ipc.h.
+    SYS_pipe,
+    SYS_shared_open,
+    SYS_shared_resize,
+    SYS_queue_open,
+    SYS_queue_send,
+    SYS_queue_receive,
+    SYS_queue_info,
+    SYS_queue_notify,
+    SYS_queue_await_notice,
+    SYS_unlink,
+
+    // Debugging.
+    SYS_trace_mark, // (text, length): a note on the caller's lane of the timeline
+    SYS_describe,   // (enum description, address, buffer, size): the text's length, or -ENOENT
+    // After this, a fault prints nothing and runs handler(signal, pc, address, ra, fp) on `stack`.
+    SYS_catch_faults, // (handler, stack): good for one fault
+
+    SYSCALL_COUNT
+};
+
+// The same values as POSIX's SCHED_OTHER, SCHED_FIFO and SCHED_RR.
+enum policy { POLICY_OTHER, POLICY_FIFO, POLICY_ROUND_ROBIN };
+
+struct thread_info {
+    int policy;
+    int base_priority;
+    int priority; // with what it inherits and its ceilings
+    int blocked;  // nonzero while it is in a wait queue
+    uint64_t affinity;
+    uint64_t cpu_time_ns;
+    uint64_t time_slice_ns;
+    char name[16];
+};
+
+struct process_info {
+    int id;
+    int parent_id; // 1 for a process that the shell started, and for an orphan
+    uint64_t cpu_time_ns;
+};
+
+enum { MAPPING_READ = 1, MAPPING_WRITE = 2, MAPPING_SHARED = 4 };
+
+enum { FILE_READABLE = 1, FILE_WRITABLE = 2, FILE_NONBLOCKING = 4, FILE_CLOSE_ON_EXEC = 8 };
+
+enum file_kind { FILE_CONSOLE, FILE_PIPE, FILE_SHARED_MEMORY, FILE_MESSAGE_QUEUE };
+
+struct file_info {
+    int kind;
+    int flags;
+    int is_terminal;
+    uint64_t size;
+    uint64_t identity; // equal for two descriptors exactly when they lead to one object
+};
+
+enum description {
+    DESCRIBE_LINE,     // of an instruction in the program's own source: "barber.c:31"
+    DESCRIBE_FUNCTION, // of an instruction: "customer"
+    DESCRIBE_VARIABLE, // of data, down to the member or element: "table.chopstick[2]"
+    DESCRIBE_OBJECT,   // of a synchronization object: its variable, or else where it was made
+};
