@@ -1,0 +1,97 @@
+# Builds and runs Turnstile. `make help` lists the targets; docs/running.md explains them.
+# This file holds the settings and what all rules share. The rules themselves are in mk/.
+
+CPUS ?= 4#             ## Harts, 1 to 8
+MEM ?= 128M#           ## Memory
+CMD ?=#                ## The shell line to run
+SRC ?=#                ## Your own C files, built into one more program
+USER_CFLAGS ?=#        ## More compiler flags for SRC
+BUILD ?= build#        ## Where everything built goes
+TIMEOUT ?= 60#         ## Seconds before `make run` gives up
+QEMUFLAGS ?=#          ## More QEMU flags
+AUTO_INSTALL ?= ask#   ## Missing packages: 1 installs without asking, 0 never installs
+CHECKS ?= 0#           ## 1 checks the order of kernel locks
+UBSAN ?= 0#            ## 1 traps undefined behaviour in the kernel
+WERROR ?= 0#           ## 1 makes warnings fatal, except in SRC
+KERNEL_CFLAGS ?=#      ## More compiler flags for the kernel
+V ?= 0#                ## 1 shows each command
+CROSS ?= riscv64-unknown-elf-
+QEMU ?= qemu-system-riscv64
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+
+# These reach the tools through the environment, so that neither make nor a shell interprets them.
+$(foreach name,CPUS MEM CMD SRC USER_CFLAGS TIMEOUT QEMUFLAGS,\
+    $(eval override $(name) := $$(value $(name)))$(eval export $(name)))
+override BUILD := $(patsubst %/,%,$(patsubst ~/%,$(HOME)/%,$(value BUILD)))
+export BUILD AUTO_INSTALL CROSS QEMU
+
+awkward := $$ % : ; , ' " ` \ * ? [ ( ) & | < > = \#
+ifneq ($(words $(BUILD))$(strip $(foreach mark,$(awkward),$(findstring $(mark),$(BUILD)))),1)
+$(error BUILD='$(BUILD)': name a folder whose path has no spaces and none of $(awkward))
+endif
+$(foreach name,CHECKS UBSAN WERROR V,$(if $(filter-out 0 1,$($(name))),\
+    $(error $(name)='$($(name))': give 0 or 1)))
+
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+ifeq ($(MAKELEVEL),0)
+MAKEFLAGS += --jobs=$(shell nproc 2>/dev/null || echo 2)
+endif
+ifneq ($(filter clean,$(MAKECMDGOALS)),)
+.NOTPARALLEL:
+endif
+ifneq ($(V),1)
+.SILENT:
+endif
+.DELETE_ON_ERROR:
+.DEFAULT_GOAL := all
+
+CC := $(CROSS)gcc
+OBJECTS := $(BUILD)/objects
+IMAGE := $(BUILD)/turnstile.elf
+WARNINGS := -Wall -Wextra $(if $(filter 1,$(WERROR)),-Werror)
+
+# What `make clean` removes from a BUILD that may hold other files too.
+BUILT := $(OBJECTS) $(IMAGE)
+
+# Standard output belongs to the guest, so progress goes to standard error.
+say = echo '  $(1)' >&2
+
+# $(call files_under,FOLDERS,PATTERNS): the matching files at any depth.
+files_under = $(sort $(foreach entry,$(wildcard $(addsuffix /*,$(1))),\
+    $(filter $(2),$(entry)) $(call files_under,$(entry),$(2))))
+
+# $(call remember,NAME,VARIABLES): a file that changes whenever the variables do. A rule that
+# depends on it runs again after a change of flags, or when a source file has gone.
+remember = $(eval $(call remember_rule,$(OBJECTS)/$(1).settings,$(2)))$(OBJECTS)/$(1).settings
+values_of = $(strip $(subst $(OBJECTS)/,,$(foreach name,$(1),$(name)=$($(name)))))
+define remember_rule
+ifneq ($$(strip $$(file <$(1))),$$(call values_of,$(2)))
+$(1): FORCE
+endif
+$(1): | setup
+	mkdir -p $$(@D)
+	printf '%s\n' '$$(subst ','\'',$$(call values_of,$(2)))' >$$@
+endef
+
+# $(call compile,FLAGS). The list of headers names its object through OBJECTS, so that a build
+# folder can be moved or copied.
+compile = mkdir -p $(@D) && \
+    $(CC) $(1) -pipe -MMD -MP -MT '$$(OBJECTS)$(@:$(OBJECTS)%=%)' -c $< -o $@
+
+.PHONY: all setup help clean FORCE
+all: $(IMAGE) ## Build the whole system into BUILD/turnstile.elf
+
+# A target names the package sets that it needs (the files of tools/packages/) in PACKAGES_target.
+setup: ## Install what is missing to build and run
+	tools/setup $(sort run $(foreach goal,$(MAKECMDGOALS),$(PACKAGES_$(goal))))
+
+help: ## List the targets and variables
+	awk -f tools/help.awk $(filter-out %.d,$(MAKEFILE_LIST))
+
+clean: ## Remove what was built
+	rm -rf $(if $(filter build,$(BUILD)),build,$(BUILT))
+	rmdir $(BUILD)/programs $(BUILD) 2>/dev/null || true
+
+# The rules that build come first, since the others use their variables.
+build_rules := mk/user.mk mk/kernel.mk mk/run.mk
+include $(build_rules) $(filter-out $(build_rules),$(sort $(wildcard mk/*.mk)))

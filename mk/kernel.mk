@@ -1,0 +1,36 @@
+# The kernel, and the image that joins it with the programs.
+
+KERNEL_MACHINE := -march=rv64imac_zicsr_zifencei -mabi=lp64 -mcmodel=medany
+KERNEL_FLAGS := $(KERNEL_MACHINE) -std=gnu11 -O2 -g -ffreestanding -nostdlib \
+    -fno-omit-frame-pointer -fno-strict-aliasing -I. $(WARNINGS) \
+    -DLOCK_ORDER_CHECKS=$(if $(filter 1,$(CHECKS)),1,0) \
+    $(if $(filter 1,$(UBSAN)),-fsanitize=undefined -fsanitize-undefined-trap-on-error) \
+    $(KERNEL_CFLAGS)
+
+KERNEL_SOURCES := $(call files_under,arch/riscv kernel,%.c %.S)
+KERNEL_OBJECTS := $(KERNEL_SOURCES:%=$(OBJECTS)/kernel/%.o)
+
+.PHONY: kernel-objects
+kernel-objects: $(KERNEL_OBJECTS)
+
+$(KERNEL_OBJECTS): $(OBJECTS)/kernel/%.o: % $(call remember,kernel,CC KERNEL_FLAGS)
+	$(call compile,$(KERNEL_FLAGS))
+
+$(OBJECTS)/programs.o: $(OBJECTS)/programs.s
+	$(CC) $(KERNEL_MACHINE) -Wa,-I$(OBJECTS) -c $< -o $@
+
+# $(call link_kernel,NM_COMMAND,OUTPUT) links with a table of the functions that the command lists.
+link_kernel = $(1) | awk -f tools/kernel_symbols.awk >$(OBJECTS)/symbols.s && \
+    $(CROSS)as -march=rv64imac -mabi=lp64 $(OBJECTS)/symbols.s -o $(OBJECTS)/symbols.o && \
+    $(CROSS)ld -T linker.ld $(KERNEL_OBJECTS) $(OBJECTS)/programs.o $(OBJECTS)/symbols.o -o $(2)
+
+# A panic names functions, so the kernel holds a table of its own addresses. The first link finds
+# them. The table lies after the code, so filling it in for the second link moves no function.
+$(IMAGE): $(KERNEL_OBJECTS) $(OBJECTS)/programs.o linker.ld tools/kernel_symbols.awk \
+        $(call remember,image,KERNEL_SOURCES)
+	$(call say,image    $@)
+	$(call link_kernel,true,$(OBJECTS)/unnamed.elf --strip-debug)
+	$(call link_kernel,$(CROSS)nm -n $(OBJECTS)/unnamed.elf,$(OBJECTS)/named.elf)
+	mv -f $(OBJECTS)/named.elf $@
+
+-include $(KERNEL_OBJECTS:.o=.d)

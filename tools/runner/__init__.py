@@ -1,0 +1,9 @@
+"""Boots Turnstile in QEMU, for `make run`, `make qemu`, the other host tools and the tests.
+
+    settings   the make variables, checked
+    sources    the files that SRC names
+    qemu       QEMU's command line, its process and its gdb socket
+    relay      one run: the boot line, and the bytes to and from the guest
+    terminal   raw mode, and Ctrl-A x
+    command    what tools/run does with all these
+"""

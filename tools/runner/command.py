@@ -1,0 +1,95 @@
+"""`make run` and `make qemu`: a run on this process's own input and output."""
+
+import argparse
+import contextlib
+import os
+import select
+import signal
+import sys
+from collections.abc import Callable
+
+from runner import qemu, relay, settings, terminal
+from runner.settings import UsageError
+
+STATUS_USAGE = 2
+STDIN, STDOUT = 0, 1
+
+
+def write_output(data: bytes) -> None:
+    while data:
+        try:
+            data = data[os.write(STDOUT, data):]
+        except BlockingIOError:
+            select.select([], [STDOUT], [])
+
+
+def own_console(keyboard: bool = False) -> relay.Console:
+    screen = os.isatty(STDOUT)
+    color = screen and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    return relay.Console(write_output, STDIN if sys.stdin else b"", keyboard, screen, color)
+
+
+def chosen_line() -> str:
+    """CMD, or else the name of the SRC program."""
+    if settings.variable("CMD"):
+        return os.environ["CMD"]
+    if settings.variable("SRC"):
+        from runner import sources  # Here, to keep it out of every other run's start-up.
+        return sources.program_name(sources.source_files())
+    raise UsageError("nothing to run: give CMD='philosophers', or SRC=file.c")
+
+
+def run_line() -> int:
+    # A job in the background then reads end of file from its terminal, and is not stopped.
+    signal.signal(signal.SIGTTIN, signal.SIG_IGN)
+    return relay.run(settings.machine(), chosen_line(), own_console(), settings.timeout())
+
+
+def run_shell(wait_for_gdb: bool) -> int:
+    machine = settings.machine()
+    console = own_console(keyboard=os.isatty(STDIN))
+    with contextlib.ExitStack() as stack:
+        flags = stack.enter_context(qemu.gdb_stub(settings.build_folder()))
+        if not flags:
+            busy = "another `make qemu` runs with this BUILD, and `make gdb` attaches to that one"
+            if wait_for_gdb:
+                raise UsageError(f"{busy}: leave it, or choose another BUILD")
+            print(f"turnstile: {busy}", file=sys.stderr)
+        if wait_for_gdb:
+            flags += ("-S",)
+            print("turnstile: waiting for gdb. Run `make gdb` in another terminal; "
+                  "Ctrl-A x leaves.", file=sys.stderr)
+        if console.keyboard:
+            stack.enter_context(terminal.raw(STDIN, keep_newlines=not console.screen))
+        return relay.run(machine._replace(flags=machine.flags + flags),
+                         os.environ["CMD"] if settings.variable("CMD") else None, console)
+
+
+def status_of(action: Callable[[], int]) -> int:
+    """Runs a tool's body, turning bad settings and Ctrl-C into a message and a status."""
+    if "MAKELEVEL" in os.environ:  # Whoever kills make means to end the run too.
+        qemu.follow_parent(os.getppid(), signal.SIGTERM)
+    try:
+        return action()
+    except UsageError as error:
+        print(f"turnstile: {error}", file=sys.stderr)
+        return STATUS_USAGE
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        description="Boots BUILD/turnstile.elf, runs the line CMD, and exits with its status.",
+        epilog="BUILD, CMD, CPUS, MEM, TIMEOUT and QEMUFLAGS come from the environment.")
+    parser.add_argument("--shell", action="store_true",
+                        help="give the guest the terminal, with a gdb stub and no time limit")
+    parser.add_argument("--wait-for-gdb", action="store_true", help="with --shell: start stopped")
+    parser.add_argument("--status-file", help="write the exit status here too")
+    options = parser.parse_args()
+
+    status = status_of(lambda: run_shell(options.wait_for_gdb) if options.shell else run_line())
+    if options.status_file:
+        with open(options.status_file, "w") as file:
+            print(status, file=file)
+    return status

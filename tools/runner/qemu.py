@@ -1,0 +1,90 @@
+"""QEMU's command line, its process, and the socket on which it waits for gdb."""
+
+import contextlib
+import ctypes
+import fcntl
+import os
+import signal
+import stat
+import subprocess
+import zlib
+from collections.abc import Iterator
+
+from runner.settings import Machine, UsageError, variable
+
+PR_SET_PDEATHSIG = 1
+
+
+def command_line(machine: Machine, boot_line: str) -> list[str]:
+    return [variable("QEMU", "qemu-system-riscv64"), "-M", "virt", "-smp", str(machine.harts),
+            "-m", machine.memory, "-display", "none", "-monitor", "none", "-serial", "stdio",
+            "-no-reboot", "-kernel", machine.image, "-append", boot_line, *machine.flags]
+
+
+def follow_parent(parent: int, death: signal.Signals) -> None:
+    """Has Linux send this process a signal when its parent ends, even by SIGKILL."""
+    prctl = getattr(ctypes.CDLL(None), "prctl", None)
+    if prctl:
+        prctl(PR_SET_PDEATHSIG, ctypes.c_ulong(death))
+    if os.getppid() != parent:
+        os.kill(os.getpid(), death)
+
+
+@contextlib.contextmanager
+def started(machine: Machine, boot_line: str) -> Iterator["subprocess.Popen[bytes]"]:
+    """Runs QEMU with the serial port on pipes, and sees that it ends with the block."""
+    if not os.path.isfile(machine.image):
+        raise UsageError(f"there is no {machine.image}: run `make` first")
+    command = command_line(machine, boot_line)
+    parent = os.getpid()
+    try:
+        # In a session of its own, QEMU is out of reach of the terminal's Ctrl-C.
+        process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                                   bufsize=0, start_new_session=True,
+                                   preexec_fn=lambda: follow_parent(parent, signal.SIGKILL))
+    except OSError as error:
+        raise UsageError(f"cannot start {command[0]}: {error.strerror}") from None
+    with process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def gdb_socket_path(build: str) -> str:
+    """Where the `make qemu` of this user and this BUILD listens for gdb.
+
+    It is not inside BUILD, since a socket's path is limited to 108 bytes; nor under TMPDIR, which
+    may differ between the two terminals.
+    """
+    folder = f"/tmp/turnstile-{os.getuid()}"
+    with contextlib.suppress(FileExistsError):
+        os.mkdir(folder, 0o700)
+    found = os.lstat(folder)
+    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o077:
+        raise UsageError(f"{folder} is not a folder private to you; remove it and try again")
+    return f"{folder}/gdb-{zlib.crc32(os.fsencode(os.path.realpath(build))):08x}"
+
+
+@contextlib.contextmanager
+def gdb_stub(build: str) -> Iterator[tuple[str, ...]]:
+    """Reserves the socket and gives QEMU's flags for it, or none if another run has it."""
+    path = gdb_socket_path(build)
+    # A lock, unlike a leftover socket, goes away however its holder ends.
+    folder = os.open(build, os.O_RDONLY)
+    try:
+        try:
+            fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            yield ()
+            return
+        except OSError:
+            pass  # Network file systems may not lock folders. The latest run then gets the socket.
+        try:
+            yield ("-chardev", f"socket,id=gdb,path={path},server=on,wait=off",
+                   "-gdb", "chardev:gdb")
+        finally:
+            with contextlib.suppress(FileNotFoundError):
+                os.unlink(path)
+    finally:
+        os.close(folder)

@@ -1,0 +1,71 @@
+"""The make variables that describe a machine. They arrive in the environment."""
+
+import os
+import re
+import shlex
+from typing import NamedTuple
+
+MAX_HARTS = 8
+MIN_MEMORY_MIB = 32
+MAX_MEMORY_MIB = 16 * 1024
+MAX_TIMEOUT_SECONDS = 1_000_000
+
+
+class UsageError(Exception):
+    """Something that the user can put right. The message says what and how."""
+
+
+class Machine(NamedTuple):
+    """What to boot, and on what."""
+
+    image: str
+    harts: int = 4
+    memory: str = "128M"
+    flags: tuple[str, ...] = ()
+
+
+def variable(name: str, default: str = "") -> str:
+    return os.environ.get(name, default).strip()
+
+
+def words(name: str) -> list[str]:
+    """Splits a variable as a shell would, quotes included, but expands nothing."""
+    try:
+        return shlex.split(variable(name))
+    except ValueError as error:
+        raise UsageError(f"{name}={variable(name)}: {str(error).lower()}") from None
+
+
+def harts() -> int:
+    text = variable("CPUS", "4")
+    if not re.fullmatch(r"[0-9]{1,9}", text) or not 1 <= int(text) <= MAX_HARTS:
+        raise UsageError(f"CPUS='{text}': give a number of harts from 1 to {MAX_HARTS}")
+    return int(text)
+
+
+def memory() -> str:
+    text = variable("MEM", "128M")
+    match = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+)?) ?(?:([MG])(?:I?B)?)?", text.upper())
+    mebibytes = int(float(match[1]) * (1024 if match[2] == "G" else 1)) if match else 0
+    if not MIN_MEMORY_MIB <= mebibytes <= MAX_MEMORY_MIB:
+        raise UsageError(f"MEM='{text}': give a size from {MIN_MEMORY_MIB}M to "
+                         f"{MAX_MEMORY_MIB // 1024}G, such as 128M")
+    return f"{mebibytes}M"
+
+
+def timeout() -> float:
+    text = variable("TIMEOUT", "60")
+    match = re.fullmatch(r"([0-9]*\.?[0-9]+)s?", text)
+    if not match or not 0 < float(match[1]) <= MAX_TIMEOUT_SECONDS:
+        raise UsageError(f"TIMEOUT='{text}': give a number of seconds above 0 and up to "
+                         f"{MAX_TIMEOUT_SECONDS}, such as 60")
+    return float(match[1])
+
+
+def build_folder() -> str:
+    return variable("BUILD", "build")
+
+
+def machine() -> Machine:
+    image = os.path.join(build_folder(), "turnstile.elf")
+    return Machine(image, harts(), memory(), tuple(words("QEMUFLAGS")))

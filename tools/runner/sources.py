@@ -1,0 +1,66 @@
+"""Works out which C files SRC names, and what their program is called."""
+
+import glob
+import os
+import re
+
+from runner.settings import UsageError, variable, words
+
+
+def matches(pattern: str) -> list[str]:
+    """The existing paths that a name or a wildcard stands for."""
+    path = os.path.expanduser(pattern)
+    # After `make -C`, PWD is still the folder in which the user typed the command.
+    for candidate in (path, os.path.join(os.environ.get("PWD", ""), path)):
+        found = [candidate] if os.path.exists(candidate) else sorted(glob.glob(candidate))
+        if found:
+            return found
+    return []
+
+
+def named_paths(parts: list[str]) -> list[str]:
+    """Finds the paths in a list of words. A path with spaces spans several, so try the longest."""
+    paths: list[str] = []
+    while parts:
+        for count in range(len(parts), 0, -1):
+            found = matches(" ".join(parts[:count]).strip())
+            if found:
+                break
+        else:
+            last = next((i for i, part in enumerate(parts) if part.endswith(".c")), len(parts))
+            raise UsageError(f"SRC: no such file: {' '.join(parts[:last + 1]).strip()}")
+        paths += found
+        parts = parts[count:]
+        while parts and not parts[0]:
+            parts.pop(0)
+    return paths
+
+
+def source_files() -> list[str]:
+    text = re.sub(r"[\t\r\n]", " ", variable("SRC"))
+    try:
+        paths = named_paths(text.split(" "))
+    except UsageError:
+        if not re.search(r"""(^| )["']|\\""", text):
+            raise
+        paths = named_paths(words("SRC"))
+
+    files: dict[str, str] = {}  # By real path: `main.c *.c` names main.c twice.
+    for path in paths:
+        if os.path.isdir(path):
+            raise UsageError(f"SRC: {path} is a folder; name its C files, as in "
+                             f"SRC='{os.path.join(path, '*.c')}'")
+        if not os.access(path, os.R_OK):
+            raise UsageError(f"SRC: no permission to read {path}")
+        if path.lower().endswith(".c"):
+            files.setdefault(os.path.realpath(path), path)
+        elif not path.lower().endswith(".h"):
+            raise UsageError(f"SRC: {path} is not a C file: its name must end in .c")
+    if not files:
+        raise UsageError(f"SRC='{text}' names no C file")
+    return list(files.values())
+
+
+def program_name(files: list[str]) -> str:
+    """The first file's name, with _ for whatever the guest's shell would need quoted."""
+    return re.sub(r"[^\w.+-]", "_", os.path.basename(files[0])[:-2]) or "program"
