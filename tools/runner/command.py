@@ -61,8 +61,9 @@ def run_shell(wait_for_gdb: bool) -> int:
                   "Ctrl-A x leaves.", file=sys.stderr)
         if console.keyboard:
             stack.enter_context(terminal.raw(STDIN, keep_newlines=not console.screen))
-        return relay.run(machine._replace(flags=machine.flags + flags),
-                         os.environ["CMD"] if settings.variable("CMD") else None, console)
+        line = os.environ["CMD"] if settings.variable("CMD") else None
+        status = relay.run(machine._replace(flags=machine.flags + flags), line, console)
+    return status
 
 
 def status_of(action: Callable[[], int]) -> int:

@@ -1,0 +1,46 @@
+# Static checks and formatting. Each tool is a target of its own, so they run side by side.
+
+PACKAGES_lint := lint
+PACKAGES_format := lint
+
+CODE_FOLDERS := abi arch kernel user tools tests
+C_FILES = $(call files_under,$(CODE_FOLDERS),%.c %.h)
+scripts_for = $(shell grep -rlE '^\#!.*$(1)$$' tools tests .ci)
+PYTHON_FILES = $(sort $(call files_under,tools tests,%.py) $(call scripts_for,python3))
+SHELL_FILES = $(call scripts_for,sh)
+
+# The programs in tests/ do wrong things on purpose, so clang-tidy leaves them out.
+TIDY_SOURCES := $(filter %.c,$(KERNEL_SOURCES) $(LIBRARY_SOURCES) $(EXPLORE_SOURCES) \
+    $(COMMON_SOURCES) $(TOOLKIT_SOURCES) $(PROGRAM_SOURCES))
+TIDY_TARGETS := $(TIDY_SOURCES:%=tidy/%)
+
+.PHONY: lint format lint-format lint-python lint-types lint-shell lint-c $(TIDY_TARGETS)
+lint: lint-types lint-python lint-format lint-shell lint-c ## Check the style of all code
+
+format: setup ## Lay out the C files as `make lint` wants them
+	clang-format -i $(C_FILES)
+
+lint-format: setup
+	clang-format --dry-run --Werror $(C_FILES)
+
+lint-python: setup
+	flake8 $(PYTHON_FILES)
+
+lint-types: setup
+	mypy --no-error-summary --cache-dir=$(OBJECTS)/mypy $(filter tools/%,$(PYTHON_FILES))
+
+lint-shell: setup
+	shellcheck $(SHELL_FILES)
+
+# `make tidy/kernel/sync/mutex.c` checks one file.
+lint-c: $(TIDY_TARGETS)
+$(TIDY_TARGETS): tidy/%: $(OBJECTS)/compile_commands.json
+	clang-tidy --quiet -p $(OBJECTS) --extra-arg=-fno-caret-diagnostics $*
+
+$(OBJECTS)/compile_commands.json: FORCE | setup
+	mkdir -p $(@D)
+	$(MAKE) --dry-run --always-make kernel-objects programs CHECKS=1 EXTRA_PROGRAMS=tests/programs \
+	    | $(PYTHON) tools/compile_commands.py $(CC) >$@
+
+compile_commands.json: $(OBJECTS)/compile_commands.json ## Tell editors how each file is compiled
+	cp $< $@
