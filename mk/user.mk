@@ -72,16 +72,16 @@ link_inputs = user/program.ld $(OPTION_FILES_$(1)) $(OBJECTS)/$(1)/toolkit.a $(R
 
 # Each executable has addresses of its own, so that a breakpoint in one never fires in another.
 # $(call program_rule,VARIANT,GROUP,NAME,INPUTS) takes the group's next 2 MiB.
-FIRST_ADDRESS_builtin := 0
-FIRST_ADDRESS_extra := 0x20000000
-SOURCE_ADDRESS_plain := 0x10000000
-SOURCE_ADDRESS_explore := 0x18000000
+BASE_builtin := 0
+BASE_extra := 0x20000000
+SOURCE_BASE_plain := 0x10000000
+SOURCE_BASE_explore := 0x18000000
 define program_rule
 $(eval EXECUTABLES_$(2) += $(OBJECTS)/$(1)/$(2)/$(3).elf)
 $(OBJECTS)/$(1)/$(2)/$(3).elf: $(4) $(call link_inputs,$(1)) $(OBJECTS)/$(2).settings
 	$(if $(filter plain-builtin,$(1)-$(2)),$(call say,program  $(3)))
-	mkdir -p $$(@D) && $(CC) $(4) $(call link_flags,$(1)) -o $$@ \
-	    -Wl,--defsym=PROGRAM_BASE=$$$$(($(FIRST_ADDRESS_$(2)) + $(words $(EXECUTABLES_$(2))) * 0x200000))
+	mkdir -p $$(@D) && base=$$$$(($(BASE_$(2)) + $(words $(EXECUTABLES_$(2))) * 0x200000)) && \
+	    $(CC) -Wl,--defsym=PROGRAM_BASE=$$$$base $(4) $(call link_flags,$(1)) -o $$@
 endef
 
 EXECUTABLES_builtin :=
@@ -118,7 +118,7 @@ $(foreach variant,$(VARIANTS),\
 $(SOURCE_STEMS:=.elf): $(OBJECTS)/%/source/program.elf: FORCE | setup
 	$(PYTHON) tools/compile_source.py $@ $(if $(filter explore,$*),--optional) \
 	    --compile='$(SOURCE_FLAGS) $(FLAGS_$*)' \
-	    --link='$(call link_flags,$*) -Wl,--defsym=PROGRAM_BASE=$(SOURCE_ADDRESS_$*)'
+	    --link='-Wl,--defsym=PROGRAM_BASE=$(SOURCE_BASE_$*) $(call link_flags,$*)'
 $(SOURCE_STEMS:=.stripped): %.stripped: %.elf $(SYMBOLS_TOOL)
 	if [ -s $< ]; then $(call pack,$*); else : >$@; fi
 endif

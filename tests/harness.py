@@ -70,7 +70,7 @@ class Terminal(pexpect.spawn):
         self.expect_exact("\n")
         return self.prompt()
 
-    def status(self):
+    def exit_status(self):
         """Waits for the end, and returns the exit status as a shell would give it."""
         self.expect(pexpect.EOF)
         self.wait()
