@@ -33,7 +33,7 @@ enum syscall_number {
     SYS_thread_set_affinity,   // (id, mask of harts)
     SYS_thread_set_ceiling,    // (priority): the highest ceiling that the caller holds, or 0
     SYS_thread_set_name,       // (id, text, length)
-    SYS_thread_info,           // (id, struct thread_info *)
+    SYS_thread_info,           // (id, struct thread_info *): of any thread in the caller's job
     SYS_yield,                 // ()
     SYS_sleep,                 // (deadline): 0 when it has passed
     SYS_current_hart,          // (): from 0 to the hart count - 1

@@ -1,0 +1,17 @@
+// What entry.S needs from the kernel, and the landmarks that linker.ld defines.
+#pragma once
+
+#define BOOT_STACK_SIZE 16384
+#define BOOT_THREAD_ROOM 2048
+
+#ifndef __ASSEMBLER__
+
+extern char kernel_entry[];
+extern char kernel_text_start[], kernel_rodata_start[], kernel_data_start[], kernel_end[];
+
+// Called with paging and interrupts off, and tp pointing at zeroed memory just above the stack,
+// which has room for the hart's idle thread.
+_Noreturn void boot_first_hart(unsigned long hart_id, const void *device_tree);
+_Noreturn void boot_later_hart(unsigned long hart_id);
+
+#endif

@@ -1,0 +1,31 @@
+// The registers of a thread that is not running.
+#pragma once
+
+#include <stdint.h>
+
+// A switch is a function call, so the caller has already saved every register but these.
+struct context {
+    uint64_t ra, sp, tp;
+    uint64_t s[12];
+};
+
+// Saves the running thread in `from` and resumes `to`. Returns when some hart switches back.
+void context_switch(struct context *from, const struct context *to);
+
+// The first switch to this context will call `start`, with both sp and tp at `thread`.
+static inline void context_init(struct context *context, void (*start)(void), void *thread)
+{
+    context->ra = (uint64_t)start;
+    context->sp = (uint64_t)thread;
+    context->tp = (uint64_t)thread;
+}
+
+// The kernel does no floating point. These registers belong to user code alone.
+struct fpu_state {
+    uint64_t f[32];
+    uint64_t fcsr;
+};
+
+// While the unit is off, a floating-point instruction traps as illegal.
+void fpu_load_and_turn_on(const struct fpu_state *state);
+void fpu_save_and_turn_off(struct fpu_state *state);

@@ -1,0 +1,40 @@
+// Where every hart enters the kernel, with its id in a0. The first has the device tree in a1.
+//
+// There is one entry point because OpenSBI 1.1 can send a hart that is being started to the
+// previous start address. So harts count themselves in, and the count tells first from later.
+#include "arch/riscv/boot.h"
+
+#define BOOT_STACK_COUNT 8 // the kernel starts no more harts than MAX_HARTS
+
+    .section .text.entry
+    .globl kernel_entry
+kernel_entry:
+    la      t0, arrivals
+    li      t1, 1
+    amoadd.w.aqrl t2, t1, (t0)      // t2 = how many came before
+
+    li      t0, BOOT_STACK_SIZE
+    mul     t0, t0, t2
+    la      sp, boot_stacks + BOOT_STACK_SIZE - BOOT_THREAD_ROOM
+    add     sp, sp, t0
+    mv      tp, sp
+    li      s0, 0                   // backtraces end here
+    bnez    t2, 2f
+
+    la      t0, kernel_bss_start
+    la      t1, kernel_end
+1:  sd      zero, 0(t0)
+    addi    t0, t0, 8
+    bltu    t0, t1, 1b
+    tail    boot_first_hart
+2:  tail    boot_later_hart
+
+    .data
+    .balign 4
+arrivals:
+    .word   0
+
+    .bss
+    .balign BOOT_STACK_SIZE
+boot_stacks:
+    .space  BOOT_STACK_SIZE * BOOT_STACK_COUNT

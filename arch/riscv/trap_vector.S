@@ -1,0 +1,82 @@
+// The way into the kernel, and out again.
+//
+// While user code runs, sscratch holds its thread. While the kernel runs, sscratch is 0. A thread
+// begins with its user trap frame, and its kernel stack grows down from the same address.
+//
+// sstatus.SPP is kept clear, except for a moment at each end of a trap from the kernel. So the way
+// back to user code never has to touch sstatus, which is slow under QEMU.
+#include "arch/riscv/csr.h"
+
+#define FRAME_SIZE (32 * 8)
+#define PC (0 * 8)
+#define SP (2 * 8)
+#define TP (4 * 8)
+
+// Applies `op` (sd or ld) to every register but sp and tp.
+.macro each_register op
+    .irp n, 1,3,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23,24,25,26,27,28,29,30,31
+    \op     x\n, \n * 8(sp)
+    .endr
+.endm
+
+// The dummy sc drops any reservation, so an lr/sc pair that a trap came between always fails.
+.macro restore_pc
+    ld      t0, PC(sp)
+    csrw    sepc, t0
+    sc.d    zero, t0, (sp)
+.endm
+
+    .text
+    .balign 4
+    .globl trap_vector
+trap_vector:
+    csrrw   tp, sscratch, tp
+    beqz    tp, kernel_trap
+
+    .globl user_trap
+user_trap:
+    sd      sp, SP(tp)
+    mv      sp, tp
+    each_register sd
+    csrrw   t0, sscratch, zero
+    sd      t0, TP(sp)
+    csrr    t0, sepc
+    sd      t0, PC(sp)
+    li      s0, 0                   // the kernel's backtrace ends here
+    csrr    a0, scause
+    call    trap_from_user
+
+    .globl trap_return_to_user
+trap_return_to_user:
+    mv      sp, tp
+    restore_pc
+    csrw    sscratch, tp
+    each_register ld
+    ld      tp, TP(sp)
+    ld      sp, SP(sp)
+    sret
+
+    .globl kernel_trap
+kernel_trap:
+    csrrw   tp, sscratch, zero      // undo the swap
+    addi    sp, sp, -FRAME_SIZE
+    each_register sd
+    addi    t0, sp, FRAME_SIZE
+    sd      t0, SP(sp)
+    sd      tp, TP(sp)
+    csrr    t0, sepc
+    sd      t0, PC(sp)
+    li      t0, SSTATUS_SPP
+    csrc    sstatus, t0
+    csrr    a0, scause
+    mv      a1, sp
+    call    trap_from_kernel
+
+    // The thread may have been preempted, and be on another hart by now. Only interrupts come
+    // back here, so interrupts were on before the trap.
+    restore_pc
+    li      t0, SSTATUS_SPP | SSTATUS_SPIE
+    csrs    sstatus, t0
+    each_register ld
+    addi    sp, sp, FRAME_SIZE
+    sret

@@ -1,0 +1,23 @@
+// The small change that every kernel file uses.
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define unlikely(condition) __builtin_expect(!!(condition), 0)
+
+#define ARRAY_LENGTH(array) (sizeof(array) / sizeof((array)[0]))
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define ROUND_DOWN(value, unit) ((value) / (unit) * (unit))
+#define ROUND_UP(value, unit) ROUND_DOWN((value) + (unit)-1, unit)
+
+// The struct that `pointer` is the member of.
+#define container_of(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
+
+// The linker gathers the variables that are REGISTERED in a list, from all files, into one array.
+#define REGISTERED(list) __attribute__((used, section(#list), aligned(8)))
+#define for_each_registered(type, item, list)      \
+    extern type __start_##list[], __stop_##list[]; \
+    for (type *item = __start_##list; item < __stop_##list; item++)
