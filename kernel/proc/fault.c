@@ -1,0 +1,87 @@
+// Most faults are routine: the first touch of a page, or of the floating-point unit.
+#include "kernel/proc/fault.h"
+
+#include "kernel/console/console.h"
+#include "kernel/proc/process.h"
+#include "kernel/proc/syscall.h"
+#include "kernel/sched/fpu.h"
+
+// 0 if this is no page fault.
+static pte_t access_of(long cause)
+{
+    if (cause == TRAP_LOAD_PAGE_FAULT)
+        return PTE_READ;
+    if (cause == TRAP_STORE_PAGE_FAULT)
+        return PTE_WRITE;
+    return cause == TRAP_FETCH_PAGE_FAULT ? PTE_EXECUTE : 0;
+}
+
+static int signal_of(long cause)
+{
+    if (cause == TRAP_ILLEGAL_INSTRUCTION)
+        return SIGILL;
+    if (cause == TRAP_BREAKPOINT)
+        return SIGTRAP;
+    return access_of(cause) ? SIGSEGV : SIGBUS;
+}
+
+BRIEF_SYSCALL(catch_faults)
+{
+    scheduler_lock();
+    current_process()->fault_handler = call->a0;
+    current_process()->fault_stack = call->a1;
+    scheduler_unlock();
+    return 0;
+}
+
+static bool pass_to_handler(int signal, uintptr_t address)
+{
+    struct process *process = current_process();
+    struct trap_frame *user = &current_thread()->user;
+    scheduler_lock();
+    uintptr_t handler = process->fault_handler;
+    uintptr_t stack = process->fault_stack;
+    process->fault_handler = 0;
+    scheduler_unlock();
+    if (handler)
+        *user = (struct trap_frame){.pc = handler,
+                                    .sp = stack,
+                                    .gp = user->gp,
+                                    .tp = user->tp,
+                                    .a0 = signal,
+                                    .a1 = user->pc,
+                                    .a2 = address,
+                                    .a3 = user->ra,
+                                    .a4 = user->s0};
+    return handler;
+}
+
+static void report(long cause, uintptr_t address, int error)
+{
+    const char *what = trap_cause_name(cause);
+    if (error == -ENOMEM)
+        what = "out of memory";
+    else if (access_of(cause) && is_stack_guard(address))
+        what = "stack overflow";
+    console_print("%s: %s at address %p, pc %p\n", current_process()->program->name, what,
+                  (void *)address, (void *)current_thread()->user.pc);
+}
+
+void handle_user_fault(long cause)
+{
+    struct thread *self = current_thread();
+    uintptr_t address = trap_fault_address();
+    if (cause == TRAP_ILLEGAL_INSTRUCTION && !self->fpu_turns) {
+        fpu_grant(self); // if it really is illegal, it will trap again
+        return;
+    }
+
+    interrupts_restore();
+    int error = -EFAULT;
+    if (access_of(cause))
+        error = address_space_fault(self->process->space, address, access_of(cause));
+    int signal = error == -ENOMEM ? SIGKILL : signal_of(cause);
+    if (error && !pass_to_handler(signal, address) && process_end_self(signal))
+        report(cause, address, error);
+    interrupts_disable();
+}

@@ -1,0 +1,35 @@
+// A job: the process that the shell started for a command, and all that descend from it.
+#pragma once
+
+#include "kernel/proc/process.h"
+
+// The status of a job is its first process's exit code, or this for a signal.
+#define STATUS_SIGNALLED(signal) (128 + (signal))
+#define STATUS_DEADLOCK 125
+
+// Whoever starts a job provides this, and keeps it until job_wait has returned a status.
+struct job {
+    bool in_background; // set before it starts; such a job reads end of file from the console
+
+    // Guarded by the scheduler lock.
+    int id;            // that of its first process
+    int process_count; // zombies aside
+    bool was_killed;
+    int status;
+    struct wait_queue finished;
+};
+
+// Starts the program at normal priority, with the console as descriptors 0 to 2. `job` must be zero
+// but for `in_background`. Returns 0, -EAGAIN, -ENOMEM, -ENFILE or -ENOEXEC. May sleep.
+int job_start(struct job *job, const struct program *program, const struct executable *executable,
+              const struct arguments *arguments);
+
+// Waits for every process in it to end. Returns its status, or -ETIMEDOUT or -EINTR.
+int job_wait(struct job *job, uint64_t deadline);
+
+// ---- The rest need the scheduler lock. ----
+
+// Kills every process in it, and makes `status` its status.
+void job_kill(struct job *job, int status);
+
+void job_process_ended(struct process *process);

@@ -1,0 +1,89 @@
+// Every system call, fault and interrupt comes through here.
+//
+// While a thread runs user code its `interrupts_depth` stays at 1, ready for the next trap: in user
+// mode the hardware takes the kernel's interrupts regardless.
+#include "kernel/trap.h"
+
+#include "arch/riscv/plic.h"
+#include "kernel/console/console.h"
+#include "kernel/machine.h"
+#include "kernel/mm/user_memory.h"
+#include "kernel/proc/fault.h"
+#include "kernel/proc/process.h"
+#include "kernel/proc/syscall.h"
+
+static void handle_device_interrupt(void)
+{
+    unsigned source = plic_claim();
+    if (source == machine.uart_interrupt)
+        console_handle_interrupt();
+    if (source)
+        plic_complete(source);
+}
+
+// A handler never switches threads. It sets `must_reschedule`, and the switch comes after it.
+static void handle_interrupt(long cause)
+{
+    struct hart *hart = this_hart();
+    thread_check_stack();
+    hart->in_interrupt = true;
+    if (cause == TRAP_TIMER) {
+        hart->timer_interrupts++;
+        scheduler_tick();
+    } else if (cause == TRAP_IPI) {
+        hart->ipis++;
+        ipi_acknowledge();
+        halt_if_panicking();
+    } else {
+        hart->device_interrupts++;
+        handle_device_interrupt();
+    }
+    hart->in_interrupt = false;
+}
+
+void trap_from_kernel(long cause, struct trap_frame *frame)
+{
+    if (cause >= 0)
+        panic_on_trap(cause, frame);
+    current_thread()->interrupts_depth = 1;
+    handle_interrupt(cause);
+    interrupts_preemption_point();
+    current_thread()->interrupts_depth = 0;
+}
+
+// Asynchronous cancellation: see SYS_thread_interrupt.
+static void divert(struct thread *self)
+{
+    scheduler_lock();
+    uint32_t *guard = user_word(self->process->space, self->divert_guard);
+    if (self->divert_to && guard && load_once(*guard) == 0)
+        self->user.pc = self->divert_to;
+    self->divert_to = 0;
+    scheduler_unlock();
+}
+
+// Whoever kills or diverts a running thread also makes its hart reschedule. So if the flags are
+// missed here, the IPI brings the thread straight back.
+void prepare_to_leave_kernel(void)
+{
+    struct thread *self = current_thread();
+    while (unlikely(load_once(self->hart->must_reschedule)))
+        scheduler_preempt();
+    if (unlikely(load_once(self->killed))) {
+        interrupts_restore();
+        process_exit_thread();
+    }
+    if (unlikely(load_once(self->divert_to)))
+        divert(self);
+}
+
+void trap_from_user(long cause)
+{
+    if (cause == TRAP_SYSTEM_CALL)
+        syscall_dispatch();
+    else if (cause < 0)
+        handle_interrupt(cause);
+    else
+        handle_user_fault(cause);
+    prepare_to_leave_kernel();
+}
