@@ -53,7 +53,8 @@ class Tree:
 
     def table(self, name, count_name, width):
         count, = struct.unpack_from("<Q", self.memory, self.symbols[count_name] - LOAD_ADDRESS)
-        return list(struct.iter_unpack(f"<{width}Q", self.at(self.symbols[name], count * width * 8)))
+        rows = self.at(self.symbols[name], count * width * 8)
+        return list(struct.iter_unpack(f"<{width}Q", rows))
 
     def at(self, address, size):
         return self.memory[address - LOAD_ADDRESS:][:size]
@@ -80,7 +81,7 @@ def built_miniature(tmp_path_factory):
     tree = Tree(tmp_path_factory.mktemp("miniature"))
     shutil.copy(ROOT / "Makefile", tree.root)
     shutil.copytree(ROOT / "mk", tree.root / "mk")
-    shutil.copytree(ROOT / "tools", tree.root / "tools", ignore=shutil.ignore_patterns("symbols.py"))
+    shutil.copytree(ROOT / "tools", tree.root / "tools")
     for name, text in MINIATURE.items():
         tree.write(name, text)
     tree.make()
