@@ -1,0 +1,34 @@
+// Threads, waits and places in a program, in the words that its author would use.
+//
+// Each function that takes a buffer fills it with as much as fits, and returns it. None sleeps.
+#pragma once
+
+#include "kernel/proc/program.h"
+#include "kernel/sched/thread.h"
+
+// Enough for any one name or line, unless the program's own names are very long.
+#define DESCRIPTION_SIZE 96
+
+// "mutex", "semaphore", "pipe" and so on.
+const char *wait_kind_name(enum wait_kind kind);
+
+// ---- These need only the executable, so they work after the process has gone. ----
+
+// "table.chopstick[2]" for an address in a static variable, or else the address in hexadecimal.
+char *describe_address(const struct executable *executable, uintptr_t address, char *buffer,
+                       size_t size);
+
+// "barber.c:31" for an instruction in the program's own source, or else "".
+char *describe_line(const struct executable *executable, uintptr_t pc, char *buffer, size_t size);
+
+// ---- The rest need the scheduler lock. ----
+
+// The thread's name; or else "main", or its start function and ordinal: "philosopher#3".
+char *thread_label(const struct thread *thread, char *buffer, size_t size);
+
+// What a blocked thread waits for, such as "mutex chopstick[2]". "" if it is not blocked.
+char *describe_wait(const struct thread *thread, char *buffer, size_t size);
+
+// For describe_line: where in the program's own source a thread that is in the kernel, or is not
+// running, has got to. 0 if that is not known.
+uintptr_t thread_call_site(const struct thread *thread);
