@@ -50,7 +50,8 @@ struct file *descriptor_get(int descriptor)
     return file;
 }
 
-int descriptor_add(struct file *file, bool close_on_exec)
+// Takes over the caller's reference, even if it fails.
+static int descriptor_add(struct file *file, bool close_on_exec)
 {
     struct descriptors *table = &current_process()->descriptors;
     int descriptor = 0;
@@ -66,6 +67,15 @@ int descriptor_add(struct file *file, bool close_on_exec)
         return descriptor;
     file_release(file);
     return -EMFILE;
+}
+
+int descriptor_open(const struct file_operations *operations, void *object, int flags)
+{
+    struct file *file = file_open(operations, object, flags);
+    if (file)
+        return descriptor_add(file, flags & FILE_CLOSE_ON_EXEC);
+    operations->close(&(struct file){operations, object, flags, 0});
+    return -ENFILE;
 }
 
 // Points a descriptor at `file`, which may be NULL. Returns whether that closed another.
@@ -176,9 +186,9 @@ SYSCALL(file_info)
     if (info.kind == FILE_CONSOLE)
         info.is_terminal = info.flags & FILE_READABLE ? console_mode.input_is_terminal
                                                       : console_mode.output_is_terminal;
-    if (file->operations->size)
-        info.size = file->operations->size(file);
     info.identity = (uintptr_t)file->object;
+    if (file->operations->describe)
+        file->operations->describe(file, &info);
     file_release(file);
     return copy_to_user(call->a1, &info, sizeof info);
 }

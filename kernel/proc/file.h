@@ -15,7 +15,7 @@ struct file_operations {
     long (*read)(struct file *file, uintptr_t buffer, size_t length);
     long (*write)(struct file *file, uintptr_t buffer, size_t length);
     void (*close)(struct file *file); // when the last reference goes; may sleep
-    size_t (*size)(struct file *file);
+    void (*describe)(struct file *file, struct file_info *info); // its size and identity
     // A new reference to one of its pages, or NULL past the end. Called with the lock of the
     // caller's address space held.
     void *(*page)(struct file *file, size_t index);
@@ -47,9 +47,9 @@ void file_release(struct file *file);
 // A new reference to the file, or NULL.
 struct file *descriptor_get(int descriptor);
 
-// Gives the caller's reference to the lowest free descriptor, and returns that. With none free, it
-// releases the file and returns -EMFILE.
-int descriptor_add(struct file *file, bool close_on_exec);
+// Opens a file at the lowest free descriptor, and returns that. Otherwise returns -ENFILE or
+// -EMFILE, having closed the object.
+int descriptor_open(const struct file_operations *operations, void *object, int flags);
 
 // Returns 0, or -EBADF.
 int descriptor_close(int descriptor);
