@@ -1,0 +1,151 @@
+// Monitors from semaphores. The right to be inside is a baton: a thread either hands it straight
+// to one that it wakes, or puts it back in `entry`.
+#include <turnstile/monitor.h>
+
+#include <errno.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+static _Noreturn void misuse(const char *function, const char *problem)
+{
+    fprintf(stderr, "%s: %s\n", function, problem);
+    abort();
+}
+
+static void check_inside(const struct monitor *monitor, const char *function)
+{
+    if (!monitor)
+        misuse(function, "the condition needs monitor_condition_init first");
+    if (!monitor->occupied)
+        misuse(function, "called outside the monitor");
+}
+
+// A thread that was cancelled here would take the baton, or its place in a queue, with it.
+static void await(sem_t *semaphore)
+{
+    int cancel_state;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+    while (sem_wait(semaphore) != 0 && errno == EINTR) {
+    }
+    pthread_setcancelstate(cancel_state, &cancel_state);
+}
+
+void monitor_init_shared(struct monitor *monitor, enum monitor_discipline discipline,
+                         struct monitor_waiter *places, int place_count)
+{
+    *monitor =
+        (struct monitor){.discipline = discipline, .places = places, .place_count = place_count};
+    sem_init(&monitor->entry, places != NULL, 1);
+    sem_init(&monitor->urgent, places != NULL, 0);
+    for (int i = 0; places && i < place_count; i++)
+        places[i].in_use = false;
+}
+
+void monitor_init(struct monitor *monitor, enum monitor_discipline discipline)
+{
+    monitor_init_shared(monitor, discipline, NULL, 0);
+}
+
+void monitor_condition_init(struct monitor_condition *condition, struct monitor *monitor)
+{
+    *condition = (struct monitor_condition){.monitor = monitor};
+}
+
+void monitor_enter(struct monitor *monitor)
+{
+    await(&monitor->entry);
+    monitor->occupied = true;
+}
+
+void monitor_leave(struct monitor *monitor)
+{
+    check_inside(monitor, __func__);
+    if (monitor->urgent_count > 0) {
+        sem_post(&monitor->urgent);
+    } else {
+        monitor->occupied = false;
+        sem_post(&monitor->entry);
+    }
+}
+
+static struct monitor_waiter *free_place(struct monitor *monitor)
+{
+    for (int i = 0; i < monitor->place_count; i++)
+        if (!monitor->places[i].in_use)
+            return &monitor->places[i];
+    misuse("monitor_wait", "more processes wait than monitor_init_shared was given places for");
+}
+
+// Each waiter has a semaphore of its own. With one for all, a signal could not pick by priority,
+// and a later waiter could take a signal that was meant for an earlier one.
+void monitor_wait_priority(struct monitor_condition *condition, int priority)
+{
+    struct monitor *monitor = condition->monitor;
+    check_inside(monitor, "monitor_wait");
+
+    struct monitor_waiter **link = &condition->first;
+    while (*link && (*link)->priority <= priority)
+        link = &(*link)->next;
+    struct monitor_waiter on_stack;
+    struct monitor_waiter *waiter = monitor->places ? free_place(monitor) : &on_stack;
+    *waiter = (struct monitor_waiter){.priority = priority, .in_use = true, .next = *link};
+    sem_init(&waiter->resume, monitor->places != NULL, 0);
+    *link = waiter;
+
+    monitor_leave(monitor);
+    await(&waiter->resume);
+    if (monitor->discipline == SIGNAL_AND_CONTINUE)
+        monitor_enter(monitor);
+
+    sem_destroy(&waiter->resume);
+    waiter->in_use = false;
+}
+
+void monitor_wait(struct monitor_condition *condition)
+{
+    monitor_wait_priority(condition, 0);
+}
+
+bool monitor_has_waiters(const struct monitor_condition *condition)
+{
+    check_inside(condition->monitor, __func__);
+    return condition->first != NULL;
+}
+
+static void resume_first(struct monitor_condition *condition)
+{
+    struct monitor_waiter *waiter = condition->first;
+    condition->first = waiter->next;
+    sem_post(&waiter->resume);
+}
+
+void monitor_signal(struct monitor_condition *condition)
+{
+    struct monitor *monitor = condition->monitor;
+    check_inside(monitor, __func__);
+    if (monitor->discipline == SIGNAL_AND_EXIT)
+        misuse(__func__, "under SIGNAL_AND_EXIT, use monitor_signal_and_leave");
+    if (!condition->first)
+        return;
+
+    if (monitor->discipline == SIGNAL_AND_CONTINUE) {
+        resume_first(condition);
+    } else {
+        monitor->urgent_count++;
+        resume_first(condition);
+        await(&monitor->urgent);
+        monitor->urgent_count--;
+    }
+}
+
+void monitor_signal_and_leave(struct monitor_condition *condition)
+{
+    struct monitor *monitor = condition->monitor;
+    check_inside(monitor, __func__);
+    bool hands_over = condition->first && monitor->discipline != SIGNAL_AND_CONTINUE;
+    if (condition->first)
+        resume_first(condition);
+    if (!hands_over)
+        monitor_leave(monitor);
+}
