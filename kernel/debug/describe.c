@@ -1,20 +1,32 @@
 // Descriptions for reports, `ps`, `locks` and the trace.
 #include "kernel/debug/describe.h"
 
+#include "kernel/debug/symbols.h"
+#include "kernel/debug/user_stack.h"
+#include "kernel/debug/variable_name.h"
 #include "kernel/lib/string.h"
-#include "kernel/proc/process.h"
+#include "kernel/mm/user_memory.h"
+#include "kernel/proc/syscall.h"
 
 const char *wait_kind_name(enum wait_kind kind)
 {
     static const char *const names[WAIT_KIND_COUNT] = {
-        [WAIT_MUTEX] = "mutex",         [WAIT_SEMAPHORE] = "semaphore",
-        [WAIT_CONDITION] = "condition", [WAIT_RWLOCK] = "rwlock",
-        [WAIT_BARRIER] = "barrier",     [WAIT_ONCE] = "once",
-        [WAIT_TURN] = "turn",           [WAIT_JOIN] = "join",
-        [WAIT_SLEEP] = "sleep",         [WAIT_CHILD] = "child",
-        [WAIT_JOB] = "job",             [WAIT_CONSOLE] = "console",
-        [WAIT_PIPE_READ] = "pipe",      [WAIT_PIPE_WRITE] = "pipe",
-        [WAIT_QUEUE_RECEIVE] = "queue", [WAIT_QUEUE_SEND] = "queue",
+        [WAIT_MUTEX] = "mutex",
+        [WAIT_SEMAPHORE] = "semaphore",
+        [WAIT_CONDITION] = "condition",
+        [WAIT_RWLOCK] = "rwlock",
+        [WAIT_BARRIER] = "barrier",
+        [WAIT_ONCE] = "once",
+        [WAIT_TURN] = "turn",
+        [WAIT_JOIN] = "join",
+        [WAIT_SLEEP] = "sleep",
+        [WAIT_CHILD] = "child",
+        [WAIT_JOB] = "job",
+        [WAIT_CONSOLE] = "console",
+        [WAIT_PIPE_READ] = "pipe",
+        [WAIT_PIPE_WRITE] = "pipe",
+        [WAIT_QUEUE_RECEIVE] = "queue",
+        [WAIT_QUEUE_SEND] = "queue",
         [WAIT_QUEUE_NOTIFY] = "queue",
     };
     return names[kind];
@@ -23,41 +35,122 @@ const char *wait_kind_name(enum wait_kind kind)
 char *describe_address(const struct executable *executable, uintptr_t address, char *buffer,
                        size_t size)
 {
-    (void)executable;
-    format_text(buffer, size, "%p", (void *)address);
+    if (!name_static_variable(executable, address, buffer, size))
+        format_text(buffer, size, "%p", (void *)address);
     return buffer;
 }
 
 char *describe_line(const struct executable *executable, uintptr_t pc, char *buffer, size_t size)
 {
-    (void)executable, (void)pc;
-    string_copy(buffer, "", size);
+    const struct line_symbol *line = line_at(executable, pc);
+    buffer[0] = '\0';
+    if (line)
+        format_text(buffer, size, "%s:%u", symbol_string(executable, line->file), line->line);
+    return buffer;
+}
+
+char *describe_function(const struct executable *executable, uintptr_t pc, char *buffer,
+                        size_t size)
+{
+    const struct function_symbol *function = function_at(executable, pc);
+    string_copy(buffer, function ? symbol_string(executable, function->name) : "", size);
+    return buffer;
+}
+
+char *describe_thread(const struct executable *executable, const char *name, uintptr_t routine,
+                      int ordinal, char *buffer, size_t size)
+{
+    if (name[0] || ordinal == 0) {
+        string_copy(buffer, name[0] ? name : "main", size);
+        return buffer;
+    }
+    if (!*describe_function(executable, routine, buffer, size))
+        string_copy(buffer, "thread", size);
+    size_t length = strlen(buffer);
+    format_text(buffer + length, size - length, "#%d", ordinal);
     return buffer;
 }
 
 char *thread_label(const struct thread *thread, char *buffer, size_t size)
 {
-    if (thread->name[0])
-        string_copy(buffer, thread->name, size);
+    const struct executable *executable = thread->process ? thread->process->executable : NULL;
+    return describe_thread(executable, thread->name, thread->routine, thread->ordinal, buffer,
+                           size);
+}
+
+char *describe_object(const struct process *process, uintptr_t address, char *buffer, size_t size)
+{
+    if (name_variable(process, address, buffer, size))
+        return buffer;
+    struct sync_header header;
+    char line[DESCRIPTION_SIZE];
+    if (process_peek(process, address, &header, sizeof header) &&
+        *describe_line(process->executable, header.made_at - 1, line, sizeof line))
+        format_text(buffer, size, "%p (initialised at %s)", (void *)address, line);
     else
-        format_text(buffer, size, thread->ordinal ? "thread#%d" : "main", thread->ordinal);
+        format_text(buffer, size, "%p", (void *)address);
     return buffer;
 }
 
 char *describe_wait(const struct thread *thread, char *buffer, size_t size)
 {
     const struct wait_queue *queue = thread->blocked_on;
+    buffer[0] = '\0';
     if (!queue)
-        string_copy(buffer, "", size);
+        return buffer;
+    const char *kind = wait_kind_name(queue->kind);
+    char object[DESCRIPTION_SIZE];
+    if (queue->kind == WAIT_SLEEP || queue->kind == WAIT_TURN)
+        string_copy(buffer, kind, size);
     else if (queue->is_turnstile)
-        format_text(buffer, size, "%s %p", wait_kind_name(queue->kind),
-                    (void *)thread->waited_address);
+        format_text(
+            buffer, size, "%s %s", kind,
+            describe_object(thread->process, thread->waited_address, object, sizeof object));
+    else if (queue->kind == WAIT_JOIN && queue->owner)
+        format_text(buffer, size, "%s %s", kind, thread_label(queue->owner, object, sizeof object));
+    else if (queue->kind == WAIT_CONSOLE || queue->kind == WAIT_CHILD)
+        string_copy(buffer, queue->name, size);
     else
-        format_text(buffer, size, "%s %s", wait_kind_name(queue->kind), queue->name);
+        format_text(buffer, size, "%s %s", kind, queue->name);
     return buffer;
 }
 
 uintptr_t thread_call_site(const struct thread *thread)
 {
-    return thread->process ? thread->user.pc : 0;
+    if (!thread->process)
+        return 0;
+    uintptr_t in_support = 0;
+    struct user_frame frame = innermost_frame(thread);
+    do {
+        enum code_origin origin = origin_at(thread->process->executable, frame.pc);
+        if (origin == FROM_PROGRAM)
+            return frame.pc;
+        if (origin == FROM_SUPPORT && !in_support)
+            in_support = frame.pc;
+    } while (frame_step_out(&frame));
+    return in_support;
+}
+
+SYSCALL(describe)
+{
+    const struct process *process = current_process();
+    char text[DESCRIPTION_SIZE] = "";
+    if (call->a0 > DESCRIBE_OBJECT || call->a3 == 0)
+        return -EINVAL;
+    size_t size = MIN(call->a3, sizeof text);
+
+    scheduler_lock();
+    if (call->a0 == DESCRIBE_LINE)
+        describe_line(process->executable, call->a1, text, size);
+    else if (call->a0 == DESCRIBE_FUNCTION)
+        describe_function(process->executable, call->a1, text, size);
+    else if (call->a0 == DESCRIBE_OBJECT)
+        describe_object(process, call->a1, text, size);
+    else if (!name_variable(process, call->a1, text, size))
+        text[0] = '\0';
+    scheduler_unlock();
+
+    size_t length = strlen(text);
+    int error = length ? copy_to_user(call->a2, text, length + 1) : -ENOENT;
+    return error ? error : (long)length;
 }

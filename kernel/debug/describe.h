@@ -21,7 +21,18 @@ char *describe_address(const struct executable *executable, uintptr_t address, c
 // "barber.c:31" for an instruction in the program's own source, or else "".
 char *describe_line(const struct executable *executable, uintptr_t pc, char *buffer, size_t size);
 
+// The name of the function that holds an instruction, or else "".
+char *describe_function(const struct executable *executable, uintptr_t pc, char *buffer,
+                        size_t size);
+
+// As thread_label, from copies of the thread's fields.
+char *describe_thread(const struct executable *executable, const char *name, uintptr_t routine,
+                      int ordinal, char *buffer, size_t size);
+
 // ---- The rest need the scheduler lock. ----
+
+// The best name for a synchronization object: its variable, or else where it was initialised.
+char *describe_object(const struct process *process, uintptr_t address, char *buffer, size_t size);
 
 // The thread's name; or else "main", or its start function and ordinal: "philosopher#3".
 char *thread_label(const struct thread *thread, char *buffer, size_t size);
