@@ -1,0 +1,67 @@
+// Turning interrupts off.
+#include "kernel/selftest/check.h"
+
+// Longer than the time slice, so a tick falls due.
+#define A_WHILE (3 * MILLISECONDS)
+
+static uint64_t ticks(void)
+{
+    return load_once(this_hart()->timer_interrupts);
+}
+
+SELFTEST(interrupts, stay_off_until_the_outermost_restore)
+{
+    stay_on_hart(0);
+    interrupts_disable();
+    uint64_t before = ticks();
+    interrupts_disable();
+    interrupts_disable();
+    for (int depth = 3; depth > 0; depth--) {
+        stay_busy_for(A_WHILE);
+        CHECK(!interrupts_are_on());
+        CHECK_EQUAL(ticks(), before);
+        interrupts_restore();
+    }
+    CHECK(interrupts_are_on());
+    BUSY_AWAIT(ticks() > before);
+}
+
+SELFTEST(interrupts, off_puts_preemption_off_until_the_restore)
+{
+    stay_on_hart(0);
+    interrupts_disable();
+    SPAWN(note_own_name, NULL, "urgent", PRIORITY_TEST + 1);
+    stay_busy_for(A_WHILE);
+    note_event("restore");
+    interrupts_restore();
+    note_event("after");
+    CHECK_EVENTS("restore urgent after");
+}
+
+static void expect_ticks(void *unused)
+{
+    (void)unused;
+    CHECK(interrupts_are_on());
+    uint64_t before = ticks();
+    BUSY_AWAIT(ticks() > before);
+}
+
+SELFTEST(interrupts, off_belongs_to_the_thread_across_a_switch)
+{
+    stay_on_hart(0);
+    interrupts_disable();
+    join(SPAWN(expect_ticks, NULL, "other", LOW));
+    uint64_t before = ticks();
+    stay_busy_for(A_WHILE);
+    CHECK_EQUAL(ticks(), before);
+    interrupts_restore();
+}
+
+SELFTEST_ON_HARTS(2, interrupts, off_on_one_hart_does_nothing_to_another)
+{
+    stay_on_hart(0);
+    interrupts_disable();
+    int other = SPAWN(expect_ticks, NULL, "other", LOW, .affinity = hart_bit(&harts[1]));
+    BUSY_AWAIT(!LOCKED(thread_find(other)));
+    interrupts_restore();
+}
