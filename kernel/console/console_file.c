@@ -1,8 +1,9 @@
 // The console as a program's descriptors 0, 1 and 2. A read gives at most one line, so a program
 // leaves the rest of a script for the shell. At a terminal the line is echoed and can be corrected.
+#include "kernel/console/console_file.h"
+
 #include "kernel/console/console.h"
 #include "kernel/mm/user_memory.h"
-#include "kernel/proc/job.h"
 
 #define LINE_SIZE 4096
 
@@ -13,6 +14,22 @@ static char line[LINE_SIZE];
 static size_t line_length, line_taken;
 static bool line_is_complete;
 static int line_job; // what one job leaves of a line is not for the next
+
+static bool skips_line_feed; // belongs to whoever is reading: the shell, or its foreground job
+
+void console_skip_line_feed(void)
+{
+    skips_line_feed = true;
+}
+
+int console_read_piped_byte(uint64_t deadline)
+{
+    int byte = console_read_byte(deadline);
+    if (byte < 0 || !skips_line_feed)
+        return byte;
+    skips_line_feed = false;
+    return byte == '\n' ? console_read_byte(deadline) : byte;
+}
 
 static void erase_character(void)
 {
@@ -45,7 +62,7 @@ static int complete_line(size_t wanted, uint64_t deadline)
 {
     while (!line_is_complete) {
         bool is_raw = !console_mode.input_is_terminal;
-        int byte = console_read_byte(is_raw && line_length > 0 ? 0 : deadline);
+        int byte = console_read_piped_byte(is_raw && line_length > 0 ? 0 : deadline);
         if (byte == CONSOLE_END_OF_FILE || (byte < 0 && is_raw && line_length > 0)) {
             line_is_complete = true;
         } else if (byte < 0) {
@@ -95,6 +112,46 @@ static long read_console(struct file *file, uintptr_t buffer, size_t length)
     return result;
 }
 
+static void job_write(const struct job *job, const char *bytes, size_t length)
+{
+    struct transcript *transcript = job->transcript;
+    if (!transcript)
+        console_write(bytes, length);
+    for (size_t i = 0; transcript && i < length; i++)
+        transcript->last[transcript->length++ % sizeof transcript->last] = bytes[i];
+}
+
+static void job_put(char c, void *job)
+{
+    job_write(job, &c, 1);
+}
+
+void job_print(const struct job *job, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    console_hold();
+    format_each(job_put, (void *)job, format, arguments);
+    console_release();
+    va_end(arguments);
+}
+
+void transcript_print(const struct transcript *transcript)
+{
+    size_t start = transcript->length - MIN(transcript->length, sizeof transcript->last);
+    console_hold();
+    if (start > 0)
+        console_print("    ...");
+    bool starts_line = start == 0;
+    for (size_t i = start; i < transcript->length; i++) {
+        char c = transcript->last[i % sizeof transcript->last];
+        console_print("%s%c", starts_line ? "    " : "", c);
+        starts_line = c == '\n';
+    }
+    console_fresh_line();
+    console_release();
+}
+
 // Others get a turn after each page, so an endless write can neither gag the shell nor outlast a
 // kill.
 static long write_console(struct file *file, uintptr_t buffer, size_t length)
@@ -109,7 +166,7 @@ static long write_console(struct file *file, uintptr_t buffer, size_t length)
             return done ? (long)done : error;
         console_hold();
         if (!load_once(current_thread()->killed)) // perhaps while it queued for the console
-            console_write(bytes, part);
+            job_write(current_process()->job, bytes, part);
         console_release();
         done += part;
     }

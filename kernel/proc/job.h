@@ -10,6 +10,7 @@
 // Whoever starts a job provides this, and keeps it until job_wait has returned a status.
 struct job {
     bool in_background; // set before it starts; such a job reads end of file from the console
+    struct transcript *transcript; // likewise; if not NULL, what it writes to the console goes here
 
     // Guarded by the scheduler lock.
     int id;            // that of its first process
@@ -20,7 +21,7 @@ struct job {
 };
 
 // Starts the program at normal priority, with the console as descriptors 0 to 2. `job` must be zero
-// but for `in_background`. Returns 0, -EAGAIN, -ENOMEM, -ENFILE or -ENOEXEC. May sleep.
+// but for its first two fields. Returns 0, -EAGAIN, -ENOMEM, -ENFILE or -ENOEXEC. May sleep.
 int job_start(struct job *job, const struct program *program, const struct executable *executable,
               const struct arguments *arguments);
 

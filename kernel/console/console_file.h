@@ -1,0 +1,24 @@
+// What the shell needs of the console's descriptors: it shares piped input with the programs that
+// it runs, and `test` keeps their output off the screen.
+#pragma once
+
+#include "kernel/lib/format.h"
+#include "kernel/proc/job.h"
+
+// As console_read_byte, but heeds console_skip_line_feed. For one reader at a time.
+int console_read_piped_byte(uint64_t deadline);
+
+// The shell's line ended on CR. If LF comes next it is part of that, and nobody should read it.
+void console_skip_line_feed(void);
+
+// The end of what a job has written. Guarded by console_hold.
+struct transcript {
+    size_t length;   // of all that was written
+    char last[4096]; // each byte is at its place modulo the size
+};
+
+// Prints it, indented.
+void transcript_print(const struct transcript *transcript);
+
+// console_print, or into the job's transcript if it has one. For the kernel's reports on a job.
+void job_print(const struct job *job, const char *format, ...) PRINTF_LIKE(2);

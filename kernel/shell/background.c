@@ -1,0 +1,244 @@
+// `&`, `kill` and `wait`. What goes into the background gets a kernel thread of its own, its
+// runner, which runs the commands just as the shell's thread would.
+#include "kernel/mm/page.h"
+#include "kernel/shell/internal.h"
+#include "kernel/sync/semaphore.h"
+
+#define MAX_JOBS 64
+#define WORKSPACE_PAGES (ROUND_UP(sizeof(struct workspace), PAGE_SIZE) / PAGE_SIZE)
+
+// Once a job has ended, its status is kept until its number is needed again.
+struct background_job {
+    // Guarded by the scheduler lock.
+    int runner_id; // 0 if this number has never been used
+    int stop_status;
+
+    // Written by the runner. The shell reads the first after `job_began`, and the second after the
+    // runner has gone.
+    int process_id; // of its first program, or 0 if it began with a command
+    int status;
+    bool has_begun;
+
+    // Touched only by the shell's thread.
+    bool is_pending; // neither `wait` nor the prompt has told of its end
+    char title[48];
+};
+
+// A runner frees this as it ends, so a job that is over takes no memory.
+struct workspace {
+    struct shell_context context;
+    char line[LINE_SIZE];
+};
+
+static struct background_job jobs[MAX_JOBS];
+static struct semaphore job_began = SEMAPHORE("job began", 0);
+
+#define for_each_job(each) for (struct background_job *each = jobs; each < jobs + MAX_JOBS; each++)
+
+static int job_number(const struct background_job *job)
+{
+    return (int)(job - jobs) + 1;
+}
+
+static bool is_running(const struct background_job *job)
+{
+    scheduler_lock();
+    bool has_runner = thread_find(job->runner_id) != NULL;
+    scheduler_unlock();
+    return has_runner;
+}
+
+int background_stop_status(const struct background_job *job)
+{
+    return load_once(job->stop_status);
+}
+
+void background_has_begun(struct shell_context *context, int process_id)
+{
+    struct background_job *job = context->background;
+    if (job && !job->has_begun) {
+        job->has_begun = true;
+        job->process_id = process_id;
+        semaphore_signal(&job_began);
+    }
+}
+
+static void runner(void *argument)
+{
+    struct workspace *workspace = argument;
+    struct shell_context *context = &workspace->context;
+    run_and_list(context, workspace->line);
+    background_has_begun(context, 0); // in case nothing could be started
+    context->background->status = context->status;
+    pages_free(workspace, WORKSPACE_PAGES);
+}
+
+// The lowest number that is free, or failing that, of a job that has ended unnoticed.
+static struct background_job *choose_job(void)
+{
+    for_each_job (job)
+        if (!job->is_pending)
+            return job;
+    for_each_job (job)
+        if (!is_running(job))
+            return job;
+    return NULL;
+}
+
+int background_start(const char *line, size_t length, int last_status)
+{
+    for (; *line == ' '; line++)
+        length--;
+    struct background_job *job = choose_job();
+    if (!job) {
+        console_print("Too many background jobs: the limit is %d.\n", MAX_JOBS);
+        return STATUS_CANNOT_RUN;
+    }
+    char name[THREAD_NAME_SIZE];
+    format_text(name, sizeof name, "job %%%d", job_number(job));
+    struct workspace *workspace = pages_allocate(WORKSPACE_PAGES, FOR_GROWTH);
+    struct thread *thread =
+        workspace ? thread_create(name, PRIORITY_SHELL, runner, workspace) : NULL;
+    if (!thread) {
+        if (workspace)
+            pages_free(workspace, WORKSPACE_PAGES);
+        console_print("Cannot start a background job: out of memory or threads.\n");
+        return STATUS_CANNOT_RUN;
+    }
+    workspace->context.background = job;
+    workspace->context.status = last_status;
+    string_copy(workspace->line, line, length + 1);
+    scheduler_lock();
+    *job = (struct background_job){.runner_id = thread->id, .is_pending = true};
+    scheduler_unlock();
+    string_copy(job->title, line, MIN(length + 1, sizeof job->title));
+    thread_start(thread);
+
+    semaphore_wait(&job_began); // so that in `a & b`, a starts first
+    if (console_mode.input_is_terminal && job->process_id)
+        console_print("[%d] %d\n", job_number(job), job->process_id);
+    else if (console_mode.input_is_terminal)
+        console_print("[%d]\n", job_number(job));
+    return 0;
+}
+
+void background_report(void)
+{
+    for_each_job (job) {
+        if (job->is_pending && !is_running(job)) {
+            job->is_pending = false;
+            console_print("[%d] ended with status %d: %s\n", job_number(job), job->status,
+                          job->title);
+        }
+    }
+}
+
+// ---- `kill` and `wait` take %NUMBER for a job, and a bare id for a process. ----
+
+struct target {
+    struct background_job *job; // NULL for a process
+    int process_id;
+};
+
+static bool parse_target(const char *command, const char *text, struct target *target)
+{
+    bool is_job = text[0] == '%';
+    char what[32];
+    format_text(what, sizeof what, "%s: a %s", command, is_job ? "job number" : "process id");
+    int64_t number;
+    if (!shell_parse_number(what, text + is_job, 1, is_job ? MAX_JOBS : INT32_MAX, &number))
+        return false;
+    *target = is_job ? (struct target){.job = &jobs[number - 1]}
+                     : (struct target){.process_id = (int)number};
+    return true;
+}
+
+static void report_missing(const char *command, const char *text)
+{
+    console_print("%s: there is no %s %s. 'ps' shows process ids; a job is %%NUMBER.\n", command,
+                  text[0] == '%' ? "job" : "process", text);
+}
+
+static bool kill_target(struct target target)
+{
+    scheduler_lock();
+    struct thread *thread = target.job ? thread_find(target.job->runner_id) : NULL;
+    struct process *process = target.job ? NULL : process_find(target.process_id);
+    if (thread) {
+        store_once(target.job->stop_status, STATUS_SIGNALLED(SIGTERM));
+        thread_interrupt(thread);
+    } else if (process) {
+        process_end(process, SIGTERM);
+    }
+    bool exists = process || (target.job && target.job->runner_id);
+    scheduler_unlock();
+    return exists;
+}
+
+static int run_kill(struct shell_context *context, int argc, char **argv)
+{
+    (void)context;
+    if (argc < 2)
+        return shell_usage_error(argv[0]);
+    int status = 0;
+    for (int i = 1; i < argc; i++) {
+        struct target target;
+        if (!parse_target(argv[0], argv[i], &target)) {
+            status = STATUS_BAD_USAGE;
+        } else if (!kill_target(target)) {
+            report_missing(argv[0], argv[i]);
+            status = STATUS_FAILED;
+        }
+    }
+    return status;
+}
+
+COMMAND("kill", GROUP_BASICS, "%JOB|PID...", "end a background job or a process",
+        "%1 is the job that & announced as [1]; all of it ends. A bare number is one\n"
+        "process, as in the PID column of ps. Either ends with status 143.\n",
+        run_kill);
+
+static int wait_for_job(struct shell_context *context, struct background_job *job)
+{
+    while (!shell_stop_status(context)) {
+        if (thread_join(job->runner_id, FOREVER) == 0) {
+            job->is_pending = false;
+            return job->status;
+        }
+    }
+    return shell_stop_status(context);
+}
+
+static int wait_for_target(struct shell_context *context, const char *text)
+{
+    struct target target;
+    if (!parse_target("wait", text, &target))
+        return STATUS_BAD_USAGE;
+    for_each_job (job)
+        if (job->runner_id &&
+            (target.job ? job == target.job : job->process_id == target.process_id))
+            return wait_for_job(context, job);
+    report_missing("wait", text);
+    return STATUS_NOT_FOUND;
+}
+
+static int run_wait(struct shell_context *context, int argc, char **argv)
+{
+    if (context->background) {
+        console_print("wait: cannot run in the background.\n");
+        return STATUS_BAD_USAGE;
+    }
+    int status = 0;
+    for (int i = 1; i < argc; i++)
+        status = wait_for_target(context, argv[i]);
+    for_each_job (job) {
+        int job_status = argc == 1 && job->is_pending ? wait_for_job(context, job) : 0;
+        status = status ? status : job_status;
+    }
+    return status;
+}
+
+COMMAND("wait", GROUP_BASICS, "[%JOB|PID...]", "wait for background jobs",
+        "Its status is that of the last job named. With no argument it waits for them\n"
+        "all, and its status is that of the first that failed, or 0.\n",
+        run_wait);

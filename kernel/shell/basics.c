@@ -1,0 +1,48 @@
+// The smallest commands: `echo`, `sleep` and `poweroff`.
+#include "arch/riscv/board.h"
+#include "kernel/shell/internal.h"
+
+#define LONGEST_SLEEP (86400 * SECONDS)
+
+static int run_echo(struct shell_context *context, int argc, char **argv)
+{
+    (void)context;
+    console_hold();
+    for (int i = 1; i < argc; i++)
+        console_print("%s%s", i > 1 ? " " : "", argv[i]);
+    console_print("\n");
+    console_release();
+    return 0;
+}
+
+COMMAND("echo", GROUP_BASICS, "[WORD...]", "print its arguments",
+        "'echo $?' prints the status of the last command.\n", run_echo);
+
+static int run_sleep(struct shell_context *context, int argc, char **argv)
+{
+    if (argc != 2)
+        return shell_usage_error(argv[0]);
+    int64_t duration;
+    if (!parse_duration("sleep: TIME", argv[1], 0, LONGEST_SLEEP, &duration))
+        return STATUS_BAD_USAGE;
+    thread_sleep_until(clock_now() + duration);
+    return shell_stop_status(context);
+}
+
+COMMAND("sleep", GROUP_BASICS, "TIME", "do nothing for a while",
+        "TIME has a unit, as in 200ms or 1.5s.\n", run_sleep);
+
+static int run_poweroff(struct shell_context *context, int argc, char **argv)
+{
+    (void)context;
+    int64_t status = 0;
+    if (argc > 2)
+        return shell_usage_error(argv[0]);
+    if (argc == 2 && !shell_parse_number("poweroff: STATUS", argv[1], 0, 255, &status))
+        return STATUS_BAD_USAGE;
+    console_hold(); // so that nobody's line is cut short
+    board_power_off((int)status);
+}
+
+COMMAND("poweroff", GROUP_BASICS, "[STATUS]", "leave: stop the machine",
+        "QEMU exits with STATUS, or with 0. Background jobs end with it.\n", run_poweroff);

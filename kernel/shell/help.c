@@ -1,0 +1,79 @@
+// `help`, `programs` and --help.
+#include "kernel/shell/internal.h"
+
+static const char *const group_names[GROUP_COUNT] = {"Basics", "Looking", "Knobs", "Searching"};
+
+int line_length(const char *text)
+{
+    int length = 0;
+    while (text[length] && text[length] != '\n')
+        length++;
+    return length;
+}
+
+static void print_usage(const char *name, const char *usage)
+{
+    console_print("usage: %s%s%s\n", name, usage[0] ? " " : "", usage);
+}
+
+int shell_usage_error(const char *command)
+{
+    const struct command *found = command_find(command);
+    print_usage(command, found ? found->usage : "");
+    return STATUS_BAD_USAGE;
+}
+
+void print_command_help(const struct command *command)
+{
+    print_usage(command->name, command->usage);
+    console_print("%s: %s.\n%s%s", command->name, command->summary, command->help[0] ? "\n" : "",
+                  command->help);
+}
+
+// The linker leaves the commands in no useful order.
+static const struct command *next_by_name(enum command_group group, const char *previous)
+{
+    const struct command *next = NULL;
+    for_each_command (command)
+        if (command->group == group && strcmp(command->name, previous) > 0 &&
+            (!next || strcmp(command->name, next->name) < 0))
+            next = command;
+    return next;
+}
+
+static void list_commands(void)
+{
+    for (enum command_group group = 0; group < GROUP_COUNT; group++) {
+        const struct command *command = next_by_name(group, "");
+        if (command)
+            console_print("%s\n", group_names[group]);
+        for (; command; command = next_by_name(group, command->name))
+            console_print("  %-11s %s%s\n", command->name, command->summary,
+                          command_find(command->name) ? "" : " (hidden by your program)");
+    }
+    console_print("\nNAME --help explains a command or a program. Join commands with ; or &&, and\n"
+                  "end one with & to run it in the background. Ctrl-C stops the line.\n");
+}
+
+static int run_help(struct shell_context *context, int argc, char **argv)
+{
+    if (argc > 2)
+        return shell_usage_error(argv[0]);
+    if (argc == 2)
+        return shell_run(context, 2, (char *[]){argv[1], "--help", NULL});
+    list_commands();
+    return 0;
+}
+
+COMMAND("help", GROUP_BASICS, "[NAME]", "list the commands, or explain one", "", run_help);
+
+static int run_programs(struct shell_context *context, int argc, char **argv)
+{
+    (void)context, (void)argc, (void)argv;
+    for_each_program (program)
+        console_print("%-14s %.*s\n", program->name, line_length(program->about), program->about);
+    return 0;
+}
+
+COMMAND("programs", GROUP_BASICS, "", "list the programs", "Type a program's name to run it.\n",
+        run_programs);

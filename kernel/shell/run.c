@@ -1,0 +1,172 @@
+// Running a line, a command or a program.
+#include "kernel/shell/internal.h"
+
+#define STACK_FOR_A_COMMAND 10240
+
+int shell_stop_status(struct shell_context *context)
+{
+    if (context->background)
+        return background_stop_status(context->background);
+    return console_interrupt_count() == context->interrupts_seen ? 0 : STATUS_SIGNALLED(SIGINT);
+}
+
+static int start_job(struct job *job, const struct program *program,
+                     const struct executable *executable, char **argv)
+{
+    struct arguments *arguments = arguments_create();
+    if (!arguments)
+        return -ENOMEM;
+    int error = 0;
+    for (; *argv && !error; argv++)
+        error = arguments_add(arguments, *argv);
+    if (!error && !console_mode.color)
+        error = arguments_add_environment(arguments, "NO_COLOR=1");
+    if (!error)
+        error = job_start(job, program, executable, arguments);
+    arguments_free(arguments);
+    return error;
+}
+
+static const char *explain_start_error(int error)
+{
+    switch (error) {
+    case -EAGAIN:
+        return "no room for another process or thread";
+    case -ENOMEM:
+        return "out of memory";
+    case -ENFILE:
+        return "too many open files";
+    case -E2BIG:
+        return "the arguments are too long";
+    default:
+        return "not an executable that this kernel can load";
+    }
+}
+
+int run_job(struct shell_context *context, struct job *job, const struct program *program,
+            const struct executable *executable, char **argv, uint64_t deadline)
+{
+    int error = start_job(job, program, executable, argv);
+    if (error) {
+        console_print("%s: cannot start: %s\n", program->name, explain_start_error(error));
+        return STATUS_CANNOT_RUN;
+    }
+    background_has_begun(context, job->id);
+
+    int status = -EINTR;
+    while (status == -EINTR && !shell_stop_status(context))
+        status = job_wait(job, deadline);
+    if (status >= 0)
+        return status;
+    scheduler_lock();
+    job_kill(job, status == -ETIMEDOUT ? STATUS_TIMED_OUT : shell_stop_status(context));
+    scheduler_unlock();
+    return job_wait(job, UNINTERRUPTIBLE);
+}
+
+int shell_run_executable(struct shell_context *context, const struct program *program,
+                         const struct executable *executable, int argc, char **argv)
+{
+    assert(argv[argc] == NULL);
+    struct job job = {.in_background = context->background != NULL};
+    return run_job(context, &job, program, executable, argv, FOREVER);
+}
+
+const struct command *command_find(const char *name)
+{
+    const struct program *program = program_find(name);
+    if (program && program->from_src)
+        return NULL;
+    for_each_command (command)
+        if (strcmp(command->name, name) == 0)
+            return command;
+    return NULL;
+}
+
+int report_unknown_command(const char *name)
+{
+    struct suggestion suggestion = {.typed = name};
+    for_each_command (command)
+        suggestion_offer(&suggestion, command->name);
+    for_each_program (program)
+        suggestion_offer(&suggestion, program->name);
+    console_print("Unknown command '%s'.%s", name,
+                  suggestion.nearest ? "" : " 'help' lists the commands, 'programs' the programs.");
+    suggestion_print(&suggestion);
+    return STATUS_NOT_FOUND;
+}
+
+const struct program *shell_find_program(const char *command, const char *name)
+{
+    const struct program *found = program_find(name);
+    if (found)
+        return found;
+    struct suggestion suggestion = {.typed = name};
+    for_each_program (program)
+        suggestion_offer(&suggestion, program->name);
+    console_print("%s: there is no program '%s'.", command, name);
+    suggestion_print(&suggestion);
+    return NULL;
+}
+
+int shell_run(struct shell_context *context, int argc, char **argv)
+{
+    const struct command *command = command_find(argv[0]);
+    if (!command) {
+        const struct program *program = program_find(argv[0]);
+        return program ? shell_run_executable(context, program, &program->plain, argc, argv)
+                       : report_unknown_command(argv[0]);
+    }
+    background_has_begun(context, 0);
+    if (argc > 1 && strcmp(argv[1], "--help") == 0) {
+        print_command_help(command);
+        return 0;
+    }
+    if (argc > 1 && !command->usage[0]) {
+        console_print("%s: takes no arguments, but got '%s'.\n", command->name, argv[1]);
+        return STATUS_BAD_USAGE;
+    }
+    // `trace trace trace ...` comes back here each time, with less stack.
+    if ((char *)__builtin_frame_address(0) - (char *)thread_stack_bottom(current_thread()) <
+        STACK_FOR_A_COMMAND) {
+        console_print("%s: too many commands inside one another.\n", command->name);
+        return STATUS_BAD_USAGE;
+    }
+    return command->function(context, argc, argv);
+}
+
+void run_and_list(struct shell_context *context, const char *line)
+{
+    struct parsed_command *command = &context->command;
+    do {
+        parse_command(&line, context->status, command);
+        if (command->argc > 0 && !shell_stop_status(context))
+            context->status = shell_run(context, command->argc, command->argv) & 0xff;
+        if (shell_stop_status(context))
+            context->status = shell_stop_status(context);
+    } while (command->separator == SEPARATOR_AND && context->status == 0);
+}
+
+void run_line(struct shell_context *context, const char *line)
+{
+    const char *problem = parse_check_line(line, &context->command);
+    if (problem) {
+        console_print("Cannot run this line: %s.\n", problem);
+        context->status = STATUS_BAD_USAGE;
+        return;
+    }
+    while (*line && !shell_stop_status(context)) {
+        // Only the end of an and-list tells where it is to run.
+        const char *and_list = line;
+        do
+            parse_command(&line, 0, &context->command);
+        while (context->command.separator == SEPARATOR_AND);
+
+        if (context->command.separator == SEPARATOR_BACKGROUND)
+            context->status = background_start(and_list, line - and_list, context->status);
+        else
+            run_and_list(context, and_list);
+    }
+    if (shell_stop_status(context))
+        context->status = shell_stop_status(context);
+}

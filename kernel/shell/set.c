@@ -1,0 +1,118 @@
+// `set`, and the settings of the scheduler and the spinlocks.
+#include "kernel/shell/internal.h"
+
+static const char *current_value(const struct setting *setting, char text[DURATION_SIZE])
+{
+    return setting->choices ? setting->choices[setting->get()]
+                            : format_duration(setting->get(), text);
+}
+
+static void print_setting(const struct setting *setting)
+{
+    char text[DURATION_SIZE];
+    console_print("%-11s %-8s %s: ", setting->name, current_value(setting, text), setting->summary);
+    if (setting->choices) {
+        for (const char *const *choice = setting->choices; *choice; choice++)
+            console_print("%s%s", *choice, choice[1] ? ", " : "\n");
+    } else {
+        console_print("%s to ", format_duration(setting->least, text));
+        console_print("%s\n", format_duration(setting->most, text));
+    }
+}
+
+static const struct setting *find_setting(const char *name)
+{
+    struct suggestion suggestion = {.typed = name};
+    for_each_setting (setting) {
+        if (strcmp(setting->name, name) == 0)
+            return setting;
+        suggestion_offer(&suggestion, setting->name);
+    }
+    console_print("set: there is no setting '%s'; 'set' lists them.", name);
+    suggestion_print(&suggestion);
+    return NULL;
+}
+
+static int change_setting(const struct setting *setting, const char *text)
+{
+    char what[48];
+    format_text(what, sizeof what, "set: %s", setting->name);
+    int64_t value = -1;
+    if (setting->choices)
+        value = shell_parse_choice(what, text, setting->choices);
+    else if (!parse_duration(what, text, setting->least, setting->most, &value))
+        return STATUS_BAD_USAGE;
+    return value < 0 ? STATUS_BAD_USAGE : setting->change(value);
+}
+
+static int run_set(struct shell_context *context, int argc, char **argv)
+{
+    (void)context;
+    if (argc > 3)
+        return shell_usage_error(argv[0]);
+    if (argc == 1) {
+        for_each_setting (setting)
+            print_setting(setting);
+        return 0;
+    }
+    const struct setting *setting = find_setting(argv[1]);
+    if (!setting)
+        return STATUS_BAD_USAGE;
+    if (argc == 3)
+        return change_setting(setting, argv[2]);
+    print_setting(setting);
+    return 0;
+}
+
+COMMAND("set", GROUP_KNOBS, "[NAME [VALUE]]", "show or change the kernel's settings",
+        "Alone, it lists each setting with its value and the values that it can take.\n"
+        "For example: set slice 200us; set spinlock ticket; set preemption off\n",
+        run_set);
+
+static int64_t get_slice(void)
+{
+    return (int64_t)load_once(scheduler_time_slice);
+}
+
+static int change_slice(int64_t slice)
+{
+    scheduler_lock();
+    scheduler_time_slice = slice;
+    scheduler_unlock();
+    return 0;
+}
+
+SETTING(slice, .summary = "a turn among equal priorities", .least = 50 * MICROSECONDS,
+        .most = 10 * SECONDS, .get = get_slice, .change = change_slice);
+
+static int64_t get_spinlock(void)
+{
+    return load_once(spinlock_kind);
+}
+
+static int change_spinlock(int64_t kind)
+{
+    if (spinlock_set_kind((enum spinlock_kind)kind) == 0)
+        return 0;
+    console_print("set: cannot change the spinlocks: out of memory or threads.\n");
+    return STATUS_FAILED;
+}
+
+SETTING(spinlock, .summary = "the kernel's spinlocks", .choices = CHOICES("swap", "cas", "ticket"),
+        .get = get_spinlock, .change = change_spinlock);
+
+static int64_t get_preemption(void)
+{
+    return load_once(scheduler_preempts_kernel);
+}
+
+static int change_preemption(int64_t is_on)
+{
+    scheduler_lock();
+    scheduler_preempts_kernel = is_on;
+    scheduler_unlock();
+    return 0;
+}
+
+SETTING(preemption, .summary = "whether kernel code is preempted", .choices = CHOICES("off", "on"),
+        .get = get_preemption, .change = change_preemption);
