@@ -1,6 +1,7 @@
 // See priority.h for the rule.
 #include "kernel/sched/priority.h"
 
+#include "kernel/debug/trace.h"
 #include "kernel/sched/scheduler.h"
 
 static int deserved_priority(const struct thread *thread)
@@ -25,11 +26,13 @@ void priority_update(struct thread *thread)
         struct wait_queue *queue = thread->blocked_on;
         if (!queue) {
             scheduler_reprioritize(thread, priority);
+            trace_priority(thread);
             return;
         }
         priority_queue_remove(&queue->waiters, &thread->place);
         thread->place.priority = priority;
         priority_queue_insert(&queue->waiters, &thread->place, AT_BACK);
+        trace_priority(thread);
         thread = queue->lends_priority ? queue->owner : NULL;
     }
 }

@@ -4,6 +4,7 @@
 // it. So no other hart can pick the old thread before its registers have been saved.
 #include "kernel/sched/scheduler.h"
 
+#include "kernel/debug/trace.h"
 #include "kernel/proc/process.h"
 #include "kernel/sched/fpu.h"
 #include "kernel/sched/run_queue.h"
@@ -41,6 +42,7 @@ static void switch_to(struct hart *hart, struct thread *next)
     if (next->process && next->process->space != hart->space)
         address_space_activate(next->process->space);
     fpu_switch(previous, next);
+    trace_switch(previous, next);
     next->hart = hart;
     hart->switches++;
     context_switch(&previous->context, &next->context);
@@ -130,6 +132,7 @@ void scheduler_exit(void)
 
 void scheduler_make_ready(struct thread *thread)
 {
+    trace_ready(thread);
     run_queue_add(thread, AT_BACK);
     run_queue_find_hart(thread);
 }
