@@ -26,6 +26,18 @@
     sc.d    zero, t0, (sp)
 .endm
 
+// Tells gdb that sp points at a whole trap frame, so that a backtrace goes on into the code that
+// was interrupted. It makes no instructions. DWARF's register 64 is the address to return to.
+.macro describe_frame
+    .cfi_signal_frame
+    .cfi_return_column 64
+    .cfi_offset 64, PC
+    .irp n, 1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23,24,25,26,27,28,29,30,31
+    .cfi_offset \n, \n * 8
+    .endr
+.endm
+
+    .cfi_sections .debug_frame
     .text
     .balign 4
     .globl trap_vector
@@ -43,6 +55,8 @@ user_trap:
     csrr    t0, sepc
     sd      t0, PC(sp)
     li      s0, 0                   // the kernel's backtrace ends here
+    .cfi_startproc
+    describe_frame
     csrr    a0, scause
     call    trap_from_user
 
@@ -54,6 +68,7 @@ trap_return_to_user:
     each_register ld
     ld      tp, TP(sp)
     ld      sp, SP(sp)
+    .cfi_endproc
     sret
 
     .globl kernel_trap
@@ -66,6 +81,8 @@ kernel_trap:
     sd      tp, TP(sp)
     csrr    t0, sepc
     sd      t0, PC(sp)
+    .cfi_startproc
+    describe_frame
     li      t0, SSTATUS_SPP
     csrc    sstatus, t0
     csrr    a0, scause
@@ -79,4 +96,5 @@ kernel_trap:
     csrs    sstatus, t0
     each_register ld
     addi    sp, sp, FRAME_SIZE
+    .cfi_endproc
     sret
