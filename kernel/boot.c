@@ -6,6 +6,7 @@
 #include "arch/riscv/sbi.h"
 #include "kernel/console/console.h"
 #include "kernel/console/serial.h"
+#include "kernel/debug/deadlock.h"
 #include "kernel/lib/device_tree.h"
 #include "kernel/lib/string.h"
 #include "kernel/machine.h"
@@ -80,6 +81,7 @@ static void first_thread(void *unused)
         console_print("The command line is too long: the limit is %d bytes.\n", BOOT_LINE_SIZE - 1);
         board_power_off(STATUS_BAD_USAGE);
     }
+    deadlock_init();
     board_power_off(shell_main(command_line));
 }
 

@@ -78,6 +78,42 @@ char *thread_label(const struct thread *thread, char *buffer, size_t size)
                            size);
 }
 
+// Each at its id modulo the length. Guarded by the scheduler lock.
+static struct ended_thread {
+    int id, ordinal;
+    const struct executable *executable;
+    uintptr_t routine;
+    char name[THREAD_NAME_SIZE];
+} ended_threads[512];
+
+void remember_ended_thread(const struct thread *thread)
+{
+    struct ended_thread *ended = &ended_threads[thread->id % ARRAY_LENGTH(ended_threads)];
+    ended->id = thread->id;
+    ended->ordinal = thread->ordinal;
+    ended->executable = thread->process->executable;
+    ended->routine = thread->routine;
+    string_copy(ended->name, thread->name, sizeof ended->name);
+}
+
+bool thread_has_ended(int id)
+{
+    return id > 0 && ended_threads[id % ARRAY_LENGTH(ended_threads)].id == id;
+}
+
+char *describe_thread_id(int id, char *buffer, size_t size)
+{
+    const struct thread *thread = thread_find(id);
+    const struct ended_thread *ended = &ended_threads[(unsigned)id % ARRAY_LENGTH(ended_threads)];
+    if (thread && thread->process)
+        return thread_label(thread, buffer, size);
+    if (thread_has_ended(id))
+        return describe_thread(ended->executable, ended->name, ended->routine, ended->ordinal,
+                               buffer, size);
+    format_text(buffer, size, "thread %d", id);
+    return buffer;
+}
+
 char *describe_object(const struct process *process, uintptr_t address, char *buffer, size_t size)
 {
     if (name_variable(process, address, buffer, size))

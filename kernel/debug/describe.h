@@ -37,6 +37,15 @@ char *describe_object(const struct process *process, uintptr_t address, char *bu
 // The thread's name; or else "main", or its start function and ordinal: "philosopher#3".
 char *thread_label(const struct thread *thread, char *buffer, size_t size);
 
+// Keeps the label of a thread that is exiting, since a lock may go on naming it.
+void remember_ended_thread(const struct thread *thread);
+
+// Whether the id is that of a user thread that ended lately.
+bool thread_has_ended(int id);
+
+// The label of the user thread that has this id, or had it lately; or else "thread 17".
+char *describe_thread_id(int id, char *buffer, size_t size);
+
 // What a blocked thread waits for, such as "mutex chopstick[2]". "" if it is not blocked.
 char *describe_wait(const struct thread *thread, char *buffer, size_t size);
 

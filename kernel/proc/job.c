@@ -68,6 +68,9 @@ void job_process_ended(struct process *process)
     int signal = process->status & 0xff;
     if (process->id == job->id && !job->was_killed)
         job->status = signal ? STATUS_SIGNALLED(signal) : process->status >> 8;
-    if (--job->process_count == 0)
-        wait_queue_wake_all(&job->finished);
+    if (--job->process_count > 0)
+        return;
+    if (job->status == 0 && job->reported_threads > 0)
+        job->status = STATUS_DEADLOCK;
+    wait_queue_wake_all(&job->finished);
 }

@@ -2,6 +2,7 @@
 // whatever call it was in, and exits by itself, so it never leaves a kernel lock or queue behind.
 #include "kernel/proc/process.h"
 
+#include "kernel/debug/deadlock.h"
 #include "kernel/proc/job.h"
 #include "kernel/sched/priority.h"
 #include "kernel/trap.h"
@@ -83,6 +84,7 @@ void process_start_thread(struct process *process, struct thread *thread)
     thread->process = process;
     thread->ordinal = process->threads_started++;
     process->thread_count++;
+    process->job->moving_threads++;
     scheduler_make_ready(thread);
 }
 
@@ -144,6 +146,7 @@ void process_exit_thread(void)
     process->thread_count--;
     process->cpu_time += scheduler_cpu_time(current_thread());
     wait_queue_wake_all(&process->thread_left);
+    deadlock_note_exit(current_thread());
     thread_exit_locked();
 }
 

@@ -1,4 +1,5 @@
 // The system calls that make, replace, await and end processes.
+#include "kernel/debug/deadlock.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/user_memory.h"
 #include "kernel/proc/job.h"
@@ -10,6 +11,7 @@
 
 SYSCALL(exit)
 {
+    deadlock_before_exit();
     process_end_self(EXITED_WITH((int)call->a0));
     return 0; // the caller has been killed, and goes no further than the kernel's door
 }

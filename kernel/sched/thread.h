@@ -21,6 +21,9 @@ enum {
 
 enum thread_state { THREAD_NEW, THREAD_READY, THREAD_RUNNING, THREAD_BLOCKED, THREAD_EXITED };
 
+// See kernel/debug/deadlock.h.
+enum stall { NOT_STALLED, STALLED, STALLED_IN_CYCLE, STALLED_AND_REPORTED };
+
 // A thread sits at the top of a block of this size, and its kernel stack is the rest.
 #define THREAD_BLOCK_SIZE 16384
 #define THREAD_ROOM 2048
@@ -62,6 +65,8 @@ struct thread {
     uintptr_t waited_address; // of the user object that it last waited on
     struct wait_queue *owned; // the queues that it owns, linked through `next_owned`
     struct wait_queue joiners;
+    enum stall stall;
+    uint64_t verdict_time; // when the cycle that it is the oldest thread of will be reported
 
     bool killed;                       // every wait that can be interrupted fails, from now on
     bool interrupted;                  // the next one does

@@ -3,6 +3,7 @@
 //
 // User code can write anything to a word at any time. So the kernel's own structures never depend
 // on a word making sense, and no loop here waits for a word to stop changing.
+#include "kernel/debug/deadlock.h"
 #include "kernel/mm/user_memory.h"
 #include "kernel/proc/process.h"
 #include "kernel/proc/syscall.h"
@@ -100,6 +101,7 @@ static int lock_mutex(uint32_t *word, uintptr_t address, bool inherits, uint64_t
 // spares a busy mutex a context switch at every unlock.
 static int unlock_mutex(uint32_t *word)
 {
+    deadlock_note_unlock(word);
     struct turnstile *turnstile = turnstile_find(word);
     struct thread *first = turnstile ? wait_queue_wake_one(&turnstile->queue) : NULL;
     set_owner(word, turnstile, first && turnstile->queue.lends_priority ? first : NULL);

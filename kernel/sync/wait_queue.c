@@ -2,6 +2,7 @@
 // is killed stops lending its priority at that moment, and not when it next runs.
 #include "kernel/sync/wait_queue.h"
 
+#include "kernel/debug/deadlock.h"
 #include "kernel/sched/priority.h"
 #include "kernel/sched/scheduler.h"
 #include "kernel/sched/timeout.h"
@@ -37,6 +38,7 @@ int wait_queue_block(struct wait_queue *queue, uint64_t deadline)
     if (queue->lends_priority)
         priority_update(queue->owner);
 
+    deadlock_note_block(self, queue);
     scheduler_block();
     return self->wait_result;
 }
@@ -49,6 +51,7 @@ void wait_queue_end_wait(struct thread *thread, int result)
         timeout_cancel(thread);
     thread->blocked_on = NULL;
     thread->wait_result = result;
+    deadlock_note_wake(thread);
     // The owner falls back first, so that the thread sees how urgent each hart really is.
     if (queue->lends_priority)
         priority_update(queue->owner);

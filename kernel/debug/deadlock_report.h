@@ -1,0 +1,12 @@
+// The wording of deadlock reports. These need the scheduler lock.
+#pragma once
+
+#include "kernel/debug/report.h"
+#include "kernel/debug/wait_graph.h"
+
+// For a job whose threads are all stalled.
+void report_deadlock(struct report *report, const struct job *job);
+
+// For cycles in a job whose other threads can go on.
+void report_cycles(struct report *report, const struct job *job, const struct cycle *cycles,
+                   int count);
