@@ -2,15 +2,14 @@
 //
 //   SYS_pipe(int descriptors[2], file flags)
 //   SYS_shared_open(name, flags, name_kind, value): a descriptor. A new semaphore is a page of
-//   shared
-//       memory whose first word is `value`, so nobody can see it half made.
+//       shared memory whose first word is `value`, so nobody can see it half made.
 //   SYS_shared_resize(descriptor, bytes)
 //   SYS_queue_open(name, flags, depth, message size): a descriptor
 //   SYS_queue_send(descriptor, bytes, length, priority, deadline)
 //   SYS_queue_receive(descriptor, buffer, size, unsigned *priority or 0, deadline): the length
 //   SYS_queue_info(descriptor, struct queue_info *)
 //   SYS_queue_notify(descriptor, 1): registers the process for a notice, and gives a ticket
-//   SYS_queue_notify(descriptor, 0): 1 if that withdrew a registration, otherwise 0
+//   SYS_queue_notify(descriptor, 0): withdraws the process's ticket and gives it, or gives 0
 //   SYS_queue_await_notice(descriptor, ticket): waits until the ticket is used or withdrawn
 //   SYS_unlink(name, name_kind)
 //

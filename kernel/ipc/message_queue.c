@@ -127,10 +127,10 @@ static long change_notice(struct file *file, const struct trap_frame *call)
     static uint32_t tickets_given; // shared by all queues, so changed atomically
     struct message_queue *queue = file->object;
     if (!call->a1) {
-        bool is_ours = queue->notice_ticket && queue->notice_process == current_process()->id;
-        if (is_ours)
+        uint64_t ticket = queue->notice_process == current_process()->id ? queue->notice_ticket : 0;
+        if (ticket)
             end_notice(queue);
-        return is_ours;
+        return (long)ticket;
     }
     if (queue->notice_ticket && is_alive(queue->notice_process))
         return -EBUSY;

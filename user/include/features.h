@@ -1,0 +1,4 @@
+// The name under which Linux programs know <sys/features.h>.
+#pragma once
+
+#include <sys/features.h>

@@ -1,0 +1,125 @@
+// Signals, with Linux's numbers. They work within a process; docs/posix.md says how far.
+#pragma once
+
+#include <sys/_sigset.h>
+#include <sys/_timespec.h>
+#include <sys/types.h>
+
+#define SIGHUP 1
+#define SIGINT 2
+#define SIGQUIT 3
+#define SIGILL 4
+#define SIGTRAP 5
+#define SIGABRT 6
+#define SIGIOT SIGABRT
+#define SIGBUS 7
+#define SIGFPE 8
+#define SIGKILL 9
+#define SIGUSR1 10
+#define SIGSEGV 11
+#define SIGUSR2 12
+#define SIGPIPE 13
+#define SIGALRM 14
+#define SIGTERM 15
+#define SIGCHLD 17
+#define SIGCONT 18
+#define SIGSTOP 19
+#define SIGTSTP 20
+#define SIGTTIN 21
+#define SIGTTOU 22
+#define SIGURG 23
+#define SIGXCPU 24
+#define SIGXFSZ 25
+#define SIGVTALRM 26
+#define SIGPROF 27
+#define SIGWINCH 28
+#define SIGPOLL 29
+#define SIGIO SIGPOLL
+#define SIGSYS 31
+#define NSIG 32
+
+#define SIG_DFL ((void (*)(int))0)
+#define SIG_IGN ((void (*)(int))1)
+#define SIG_ERR ((void (*)(int))(-1))
+
+#define SIG_BLOCK 0
+#define SIG_UNBLOCK 1
+#define SIG_SETMASK 2
+
+#define SA_NOCLDSTOP 0x01
+#define SA_SIGINFO 0x04
+#define SA_RESTART 0x10
+#define SA_NODEFER 0x20
+#define SA_RESETHAND 0x40
+
+#define SI_USER 0
+
+#define SIGEV_SIGNAL 0
+#define SIGEV_NONE 1
+#define SIGEV_THREAD 2
+
+typedef int sig_atomic_t;
+typedef void (*__sighandler_t)(int);
+#if __BSD_VISIBLE
+typedef __sighandler_t sig_t;
+#endif
+#if __GNU_VISIBLE
+typedef __sighandler_t sighandler_t;
+#endif
+
+#ifndef _SIGSET_T_DECLARED // picolibc's <sys/select.h> defines it too
+#define _SIGSET_T_DECLARED
+typedef __sigset_t sigset_t;
+#endif
+
+union sigval {
+    int sival_int;
+    void *sival_ptr;
+};
+
+struct sigevent {
+    int sigev_notify;
+    int sigev_signo;
+    union sigval sigev_value;
+    void (*sigev_notify_function)(union sigval);
+    pthread_attr_t *sigev_notify_attributes;
+};
+
+typedef struct {
+    int si_signo;
+    int si_code;
+    int si_errno;
+    pid_t si_pid;
+    uid_t si_uid;
+    union sigval si_value;
+} siginfo_t;
+
+struct sigaction {
+    __extension__ union {
+        void (*sa_handler)(int);
+        void (*sa_sigaction)(int, siginfo_t *, void *);
+    };
+    sigset_t sa_mask;
+    int sa_flags;
+};
+
+__sighandler_t signal(int, __sighandler_t);
+int sigaction(int, const struct sigaction *, struct sigaction *);
+int raise(int);
+int kill(pid_t, int);
+int pthread_kill(pthread_t, int);
+void psignal(int, const char *);
+
+int sigemptyset(sigset_t *);
+int sigfillset(sigset_t *);
+int sigaddset(sigset_t *, int);
+int sigdelset(sigset_t *, int);
+int sigismember(const sigset_t *, int);
+
+int sigprocmask(int, const sigset_t *, sigset_t *);
+int pthread_sigmask(int, const sigset_t *, sigset_t *);
+int sigpending(sigset_t *);
+int sigsuspend(const sigset_t *);
+int sigwait(const sigset_t *, int *);
+int sigwaitinfo(const sigset_t *, siginfo_t *);
+int sigtimedwait(const sigset_t *, siginfo_t *, const struct timespec *);

@@ -1,0 +1,9 @@
+// Chooses what the headers declare. `gcc -pthread` makes POSIX threads visible even under a strict
+// -std=c99, so the same happens here.
+#pragma once
+
+#if defined(__STRICT_ANSI__) && !defined(_POSIX_C_SOURCE) && !defined(_XOPEN_SOURCE)
+#define _POSIX_C_SOURCE 199506L
+#endif
+
+#include_next <sys/features.h>

@@ -1,0 +1,321 @@
+// Signals within one process: actions, masks, sending and waiting.
+#include "user/lib/posix/signals.h"
+
+#include <signal.h>
+
+#include "user/lib/posix/clock.h"
+#include "user/lib/runtime/lock.h"
+
+#define UNSTOPPABLE (1U << SIGKILL | 1U << SIGSTOP)
+#define HARMLESS (1U << SIGCHLD | 1U << SIGCONT | 1U << SIGURG | 1U << SIGWINCH)
+#define STOPPING (1U << SIGSTOP | 1U << SIGTSTP | 1U << SIGTTIN | 1U << SIGTTOU)
+
+static struct sigaction actions[NSIG]; // changed under LIBRARY_LOCK
+static unsigned pending_for_process;   // those that every thread blocked when they came; atomic
+
+static bool is_signal(int number)
+{
+    return number > 0 && number < NSIG;
+}
+
+static int first_signal(unsigned set)
+{
+    return __builtin_ctz(set);
+}
+
+void __die_of(int number)
+{
+    for (;;)
+        turnstile_syscall(SYS_kill, __startup.thread_id, number);
+}
+
+static bool is_fatal(int number)
+{
+    return actions[number].sa_handler == SIG_DFL && !(signal_bit(number) & (HARMLESS | STOPPING));
+}
+
+static siginfo_t describe(int number)
+{
+    return (siginfo_t){.si_signo = number, .si_code = SI_USER, .si_pid = __startup.thread_id};
+}
+
+static enum handled deliver(int number)
+{
+    struct thread *self = current_thread();
+    if (is_fatal(number))
+        __die_of(number);
+    struct sigaction action = actions[number];
+    if (action.sa_handler == SIG_DFL || action.sa_handler == SIG_IGN)
+        return HANDLED_NOTHING;
+    if (action.sa_flags & SA_RESETHAND)
+        actions[number].sa_handler = SIG_DFL;
+
+    int saved_errno = errno;
+    unsigned saved_mask = self->blocked_signals;
+    self->blocked_signals |=
+        action.sa_mask | (action.sa_flags & SA_NODEFER ? 0 : signal_bit(number));
+    siginfo_t info = describe(number);
+    if (action.sa_flags & SA_SIGINFO)
+        action.sa_sigaction(number, &info, NULL);
+    else
+        action.sa_handler(number);
+    self->blocked_signals = saved_mask;
+    errno = saved_errno;
+    return action.sa_flags & SA_RESTART ? HANDLED_RESTART : HANDLED_INTERRUPT;
+}
+
+// Takes one of the `wanted` signals that is pending for the caller or for the process, or gives 0.
+static int take_pending(unsigned wanted)
+{
+    unsigned *sets[] = {&current_thread()->pending_signals, &pending_for_process};
+    for (int i = 0; i < 2; i++) {
+        for (unsigned ready; (ready = load(sets[i]) & wanted);) {
+            unsigned bit = signal_bit(first_signal(ready));
+            if (fetch_and(sets[i], ~bit) & bit)
+                return first_signal(ready);
+        }
+    }
+    return 0;
+}
+
+enum handled __run_signal_handlers(void)
+{
+    enum handled outcome = HANDLED_NOTHING;
+    for (int number; (number = take_pending(~current_thread()->blocked_signals));) {
+        enum handled handled = deliver(number);
+        if (handled > outcome)
+            outcome = handled;
+    }
+    return outcome;
+}
+
+static bool accepts(struct thread *thread, int number)
+{
+    return (~load(&thread->blocked_signals) | load(&thread->awaited_signals)) & signal_bit(number);
+}
+
+static void signal_thread(struct thread *thread, int number)
+{
+    bool blocked = load(&thread->blocked_signals) & signal_bit(number);
+    if (!blocked && is_fatal(number))
+        __die_of(number);
+    fetch_or(&thread->pending_signals, signal_bit(number));
+    if (thread == current_thread())
+        __run_signal_handlers();
+    else if (accepts(thread, number))
+        turnstile_syscall(SYS_thread_interrupt, thread->id);
+}
+
+void __raise(int number)
+{
+    signal_thread(current_thread(), number);
+}
+
+struct thread *__signal_process(int number)
+{
+    // Pending first: a thread that starts to accept it after we have looked will find it there.
+    unsigned bit = signal_bit(number);
+    fetch_or(&pending_for_process, bit);
+    struct thread *thread = current_thread();
+    if (!accepts(thread, number)) {
+        for (thread = __next_thread(NULL); thread && !accepts(thread, number);)
+            thread = __next_thread(thread);
+    }
+    if (!thread || !(fetch_and(&pending_for_process, ~bit) & bit))
+        return NULL;
+    signal_thread(thread, number);
+    return thread;
+}
+
+void __signals_after_fork(void)
+{
+    current_thread()->pending_signals = pending_for_process = 0;
+}
+
+// Gives 0 if the signal can be sent within this process. Nothing can stop one.
+static int check_sending(int number)
+{
+    if (number != 0 && !is_signal(number))
+        return EINVAL;
+    return (signal_bit(number) & STOPPING) && actions[number].sa_handler == SIG_DFL ? ENOSYS : 0;
+}
+
+REPLACEABLE int raise(int number)
+{
+    int error = check_sending(number);
+    if (!error && number != 0)
+        __raise(number);
+    return (int)posix_result(-error);
+}
+
+int pthread_kill(pthread_t handle, int number)
+{
+    struct thread *thread = __find_thread(handle);
+    int error = thread ? check_sending(number) : ESRCH;
+    if (!error && number != 0)
+        signal_thread(thread, number);
+    return error;
+}
+
+REPLACEABLE int kill(pid_t process, int number)
+{
+    int error = check_sending(number);
+    if (error)
+        return (int)posix_result(-error);
+    if (process == __startup.thread_id) {
+        if (number != 0)
+            __signal_process(number);
+        return 0;
+    }
+    // All that the kernel can do to another process is end it.
+    if (process < 0 || (signal_bit(number) & (HARMLESS | STOPPING)))
+        return (int)posix_result(-ENOSYS);
+    return (int)posix_result(turnstile_syscall(SYS_kill, process, number));
+}
+
+static int set_action(int number, const struct sigaction *action, struct sigaction *old_action)
+{
+    if (!is_signal(number) || (action && (signal_bit(number) & UNSTOPPABLE)))
+        return (int)posix_result(-EINVAL);
+    if (action && number == SIGCHLD && action->sa_handler != SIG_DFL)
+        return (int)posix_result(-ENOSYS); // nothing tells us that a child has ended
+    __lock(LIBRARY_LOCK);
+    struct sigaction previous = actions[number];
+    if (action)
+        actions[number] = *action;
+    __unlock(LIBRARY_LOCK);
+    if (old_action)
+        *old_action = previous;
+    return 0;
+}
+
+int sigaction(int number, const struct sigaction *action, struct sigaction *old_action)
+    __attribute__((alias("set_action")));
+
+REPLACEABLE __sighandler_t signal(int number, __sighandler_t handler)
+{
+    struct sigaction action = {.sa_handler = handler, .sa_flags = SA_RESTART};
+    return set_action(number, &action, &action) < 0 ? SIG_ERR : action.sa_handler;
+}
+
+int pthread_sigmask(int how, const sigset_t *set, sigset_t *old_set)
+{
+    struct thread *self = current_thread();
+    unsigned old_mask = self->blocked_signals, mask = old_mask;
+    if (set && how == SIG_BLOCK)
+        mask |= *set;
+    else if (set && how == SIG_UNBLOCK)
+        mask &= ~*set;
+    else if (set && how == SIG_SETMASK)
+        mask = *set;
+    else if (set)
+        return EINVAL;
+    if (old_set)
+        *old_set = old_mask;
+    exchange(&self->blocked_signals, mask & ~UNSTOPPABLE);
+    __run_signal_handlers();
+    return 0;
+}
+
+int sigprocmask(int how, const sigset_t *set, sigset_t *old_set)
+{
+    return (int)posix_result(-pthread_sigmask(how, set, old_set));
+}
+
+int sigpending(sigset_t *set)
+{
+    struct thread *self = current_thread();
+    *set = (load(&self->pending_signals) | load(&pending_for_process)) & self->blocked_signals;
+    return 0;
+}
+
+static int wait_for_handler(unsigned mask)
+{
+    unsigned saved_mask = exchange(&current_thread()->blocked_signals, mask & ~UNSTOPPABLE);
+    while (__run_signal_handlers() == HANDLED_NOTHING) {
+        cancellation_point();
+        turnstile_syscall(SYS_sleep, FOREVER);
+    }
+    exchange(&current_thread()->blocked_signals, saved_mask);
+    __run_signal_handlers();
+    return (int)posix_result(-EINTR);
+}
+
+int sigsuspend(const sigset_t *mask)
+{
+    return wait_for_handler(*mask);
+}
+
+REPLACEABLE int pause(void)
+{
+    return wait_for_handler(current_thread()->blocked_signals);
+}
+
+int sigtimedwait(const sigset_t *set, siginfo_t *info, const struct timespec *timeout)
+{
+    struct thread *self = current_thread();
+    uint64_t deadline = timeout ? __deadline_after(timeout) : FOREVER;
+    exchange(&self->awaited_signals, *set);
+    int result;
+    while ((result = take_pending(*set & ~UNSTOPPABLE)) == 0) {
+        cancellation_point();
+        if (deadline == BAD_DEADLINE)
+            result = -EINVAL;
+        else if (__run_signal_handlers() != HANDLED_NOTHING)
+            result = -EINTR;
+        else if (turnstile_syscall(SYS_sleep, deadline) == 0)
+            result = -EAGAIN;
+        if (result)
+            break;
+    }
+    exchange(&self->awaited_signals, 0);
+    if (result > 0 && info)
+        *info = describe(result);
+    return (int)posix_result(result);
+}
+
+int sigwaitinfo(const sigset_t *set, siginfo_t *info)
+{
+    return sigtimedwait(set, info, NULL);
+}
+
+int sigwait(const sigset_t *set, int *number)
+{
+    do
+        *number = sigtimedwait(set, NULL, NULL);
+    while (*number < 0);
+    return 0;
+}
+
+int sigemptyset(sigset_t *set)
+{
+    *set = 0;
+    return 0;
+}
+
+int sigfillset(sigset_t *set)
+{
+    *set = ~signal_bit(0);
+    return 0;
+}
+
+int sigismember(const sigset_t *set, int number)
+{
+    return (int)posix_result(is_signal(number) ? (*set & signal_bit(number)) != 0 : -EINVAL);
+}
+
+int sigaddset(sigset_t *set, int number)
+{
+    if (sigismember(set, number) < 0)
+        return -1;
+    *set |= signal_bit(number);
+    return 0;
+}
+
+int sigdelset(sigset_t *set, int number)
+{
+    if (sigismember(set, number) < 0)
+        return -1;
+    *set &= ~signal_bit(number);
+    return 0;
+}

@@ -1,0 +1,120 @@
+// What a program can ask about itself and the machine.
+#define _GNU_SOURCE 1
+#include <abi/limits.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <sys/syscall.h>
+#include <sys/sysinfo.h>
+#include <unistd.h>
+
+#include "user/lib/posix/clock.h"
+#include "user/lib/pthread/thread.h"
+
+pid_t getpid(void)
+{
+    return __startup.thread_id;
+}
+
+pid_t getppid(void)
+{
+    struct process_info info = {0};
+    turnstile_syscall(SYS_process_info, &info);
+    return info.parent_id;
+}
+
+REPLACEABLE pid_t gettid(void)
+{
+    return (pid_t)current_thread()->id;
+}
+
+REPLACEABLE long syscall(long number, ...)
+{
+    if (number == SYS_gettid)
+        return current_thread()->id;
+    return posix_result(number == SYS_getpid ? __startup.thread_id : -ENOSYS);
+}
+
+// There are no users: every program may do everything, as root may.
+uid_t getuid(void)
+{
+    return 0;
+}
+
+uid_t geteuid(void) __attribute__((alias("getuid")));
+gid_t getgid(void) __attribute__((alias("getuid")));
+gid_t getegid(void) __attribute__((alias("getuid")));
+
+REPLACEABLE int get_nprocs(void)
+{
+    return (int)__startup.hart_count;
+}
+
+REPLACEABLE int get_nprocs_conf(void) __attribute__((alias("get_nprocs")));
+
+// A program cannot reach the shell.
+REPLACEABLE int system(const char *command)
+{
+    return command ? (int)posix_result(-ENOSYS) : 0;
+}
+
+long sysconf(int name)
+{
+    switch (name) {
+    case _SC_NPROCESSORS_CONF:
+    case _SC_NPROCESSORS_ONLN:
+        return (long)__startup.hart_count;
+    case _SC_PAGESIZE:
+        return PAGE_BYTES;
+    case _SC_CLK_TCK:
+        return NS_PER_SECOND / NS_PER_CLOCK_TICK;
+    case _SC_ARG_MAX:
+        return MAX_ARGUMENT_BYTES;
+    case _SC_CHILD_MAX:
+        return MAX_PROCESSES;
+    case _SC_OPEN_MAX:
+        return MAX_DESCRIPTORS;
+    case _SC_ATEXIT_MAX:
+        return ATEXIT_MAX;
+    case _SC_LINE_MAX:
+        return LINE_MAX;
+    case _SC_SEM_VALUE_MAX:
+        return SEM_VALUE_MAX;
+    case _SC_THREAD_THREADS_MAX:
+        return MAX_THREADS;
+    case _SC_THREAD_KEYS_MAX:
+        return PTHREAD_KEYS_MAX;
+    case _SC_THREAD_STACK_MIN:
+        return PTHREAD_STACK_MIN;
+    case _SC_THREAD_DESTRUCTOR_ITERATIONS:
+        return PTHREAD_DESTRUCTOR_ITERATIONS;
+    case _SC_XOPEN_VERSION:
+        return _XOPEN_VERSION;
+    case _SC_VERSION:
+    case _SC_BARRIERS:
+    case _SC_CLOCK_SELECTION:
+    case _SC_CPUTIME:
+    case _SC_MAPPED_FILES:
+    case _SC_MESSAGE_PASSING:
+    case _SC_MONOTONIC_CLOCK:
+    case _SC_PRIORITY_SCHEDULING:
+    case _SC_READER_WRITER_LOCKS:
+    case _SC_SEMAPHORES:
+    case _SC_SHARED_MEMORY_OBJECTS:
+    case _SC_SPIN_LOCKS:
+    case _SC_THREADS:
+    case _SC_THREAD_ATTR_STACKADDR:
+    case _SC_THREAD_ATTR_STACKSIZE:
+    case _SC_THREAD_CPUTIME:
+    case _SC_THREAD_PRIORITY_SCHEDULING:
+    case _SC_THREAD_PRIO_INHERIT:
+    case _SC_THREAD_PRIO_PROTECT:
+    case _SC_THREAD_PROCESS_SHARED:
+    case _SC_THREAD_SAFE_FUNCTIONS:
+    case _SC_TIMEOUTS:
+    case _SC_TIMERS:
+        return _POSIX_VERSION;
+    default:
+        // -1 with errno unchanged means an option that is absent, or a thing that has no limit.
+        return name >= 0 && name <= _SC_POSIX_26_VERSION ? -1 : posix_result(-EINVAL);
+    }
+}

@@ -1,0 +1,42 @@
+// What mutexes, semaphores, conditions, read-write locks and barriers have in common.
+#pragma once
+
+#include "user/lib/posix/clock.h"
+#include "user/lib/posix/signals.h"
+#include "user/lib/pthread/thread.h"
+
+_Static_assert(sizeof(struct __sync_header) == sizeof(struct sync_header), "the two must match");
+
+// An object's `state`. Any other value means that it was overwritten, or never initialised.
+#define OBJECT_READY 0
+#define OBJECT_DESTROYED 0xde57401dU
+
+// Where the program called us from, for the notes that deadlock reports print.
+#define CALLER ((unsigned)(uintptr_t)__builtin_return_address(0))
+
+// For an object that is not ready: EINVAL if it was destroyed. Otherwise it ends the program with a
+// message, because few programs look at what a lock returns.
+int __unusable(const void *object, const char *kind, unsigned state);
+
+// Marks an object as destroyed, unless it is not ready (EINVAL) or a thread waits on it (EBUSY).
+int __destroy_object(struct __sync_header *header, unsigned *state);
+
+static inline void note_taken(struct __sync_header *header, unsigned caller)
+{
+    header->taker = current_thread()->id;
+    header->taken_at = caller;
+}
+
+// Waits while `*word` is `expected`. It may return early, so callers loop. Gives 0 or ETIMEDOUT.
+int __wait_on_word(unsigned *word, unsigned expected, enum wait_kind kind, uint64_t deadline);
+
+#define EVERYONE 0x7fffffff
+
+static inline void wake_word(unsigned *word, int count)
+{
+    turnstile_syscall(SYS_word_wake, word, count);
+}
+
+// mutex.c: whether a condition wait may use the mutex, and how the wait takes it back.
+int __check_mutex_held(pthread_mutex_t *mutex);
+int __retake_mutex(pthread_mutex_t *mutex, unsigned caller);

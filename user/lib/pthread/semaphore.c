@@ -1,0 +1,126 @@
+// Semaphores.
+//
+// The word is the textbook value: the units that are free or, if it is -n, that n threads wait.
+// While nobody has to wait, wait and post are each one compare-and-swap. Below zero the kernel
+// takes over, and a post hands its unit straight to the first waiter, so nobody can barge in.
+#include <limits.h>
+#include <semaphore.h>
+
+#include "user/lib/pthread/object.h"
+
+static int value_of(const sem_t *semaphore)
+{
+    return (int)peek(&semaphore->header.word);
+}
+
+static int fail(long error)
+{
+    errno = (int)error;
+    return -1;
+}
+
+static SLOW_PATH int unusable(const sem_t *semaphore)
+{
+    return fail(__unusable(semaphore, "semaphore", semaphore->state));
+}
+
+static inline bool try_to_take(sem_t *semaphore)
+{
+    for (int value; (value = value_of(semaphore)) > 0;) {
+        if (swap_acquire(&semaphore->header.word, value, value - 1))
+            return true;
+    }
+    return false;
+}
+
+static SLOW_PATH int take(sem_t *semaphore, uint64_t deadline, unsigned caller)
+{
+    cancellation_point();
+    if (semaphore->state != OBJECT_READY)
+        return unusable(semaphore);
+    while (!try_to_take(semaphore)) {
+        if (deadline == BAD_DEADLINE)
+            return fail(EINVAL);
+        fetch_add(&semaphore->header.contended, 1);
+        long result = cancellable_call(SYS_semaphore_wait, &semaphore->header.word, deadline);
+        if (result == 0)
+            break; // a post has handed us its unit
+        if (result != -EAGAIN)
+            return fail(-result);
+    }
+    note_taken(&semaphore->header, caller);
+    return 0;
+}
+
+int sem_wait(sem_t *semaphore)
+{
+    bool is_routine =
+        semaphore->state == OBJECT_READY && !peek(&current_thread()->cancel_requested);
+    if (!is_routine || !try_to_take(semaphore))
+        return take(semaphore, FOREVER, CALLER);
+    note_taken(&semaphore->header, CALLER);
+    return 0;
+}
+
+int sem_post(sem_t *semaphore)
+{
+    if (semaphore->state != OBJECT_READY)
+        return unusable(semaphore);
+    for (;;) {
+        int value = value_of(semaphore);
+        if (value == SEM_VALUE_MAX)
+            return fail(EOVERFLOW);
+        if (value >= 0) {
+            if (swap_release(&semaphore->header.word, value, value + 1))
+                return 0;
+        } else {
+            long result = turnstile_syscall(SYS_semaphore_signal, &semaphore->header.word);
+            if (result != -EAGAIN) // which means that the last waiter has just given up
+                return (int)posix_result(result);
+        }
+    }
+}
+
+int sem_trywait(sem_t *semaphore)
+{
+    if (semaphore->state != OBJECT_READY)
+        return unusable(semaphore);
+    if (!try_to_take(semaphore))
+        return fail(EAGAIN);
+    note_taken(&semaphore->header, CALLER);
+    return 0;
+}
+
+int sem_timedwait(sem_t *semaphore, const struct timespec *time)
+{
+    return take(semaphore, __deadline(CLOCK_REALTIME, time), CALLER);
+}
+
+int sem_clockwait(sem_t *semaphore, clockid_t clock, const struct timespec *time)
+{
+    return take(semaphore, __deadline(clock, time), CALLER);
+}
+
+int sem_getvalue(sem_t *semaphore, int *value)
+{
+    if (semaphore->state != OBJECT_READY)
+        return unusable(semaphore);
+    int signed_value = value_of(semaphore);
+    *value = signed_value > 0 ? signed_value : 0; // as on Linux; POSIX allows either
+    return 0;
+}
+
+int sem_init(sem_t *semaphore, int shared, unsigned value)
+{
+    (void)shared; // every object works between processes
+    if (value > SEM_VALUE_MAX)
+        return fail(EINVAL);
+    *semaphore = (sem_t){.header = {.word = value, .made_at = CALLER}};
+    return 0;
+}
+
+int sem_destroy(sem_t *semaphore)
+{
+    int error = __destroy_object(&semaphore->header, &semaphore->state);
+    return error ? fail(error) : 0;
+}

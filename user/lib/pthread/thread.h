@@ -1,0 +1,117 @@
+// A thread's control block, and how a thread waits.
+//
+// The top of each stack slot holds, from the top down: the thread-local variables, where the `tp`
+// register points; the control block; the stack. So making a thread allocates nothing.
+#pragma once
+
+#include <abi/sync.h>
+#include <pthread.h>
+
+#include "user/lib/runtime/atomic.h"
+#include "user/lib/runtime/runtime.h"
+
+#define MAX_PRIORITY 99
+
+// Only the thread itself uses a field, unless its comment says otherwise.
+struct thread {
+    // Set before the thread starts; others read them.
+    unsigned id;      // the kernel's
+    pthread_t handle; // 0 once the slot is free
+    void *(*routine)(void *);
+    void *argument;
+    char *stack; // its lowest address
+    size_t stack_size;
+    bool stack_is_mapped; // too large for the slot
+
+    void *result;             // read by the joiner
+    unsigned claimed;         // someone has joined or detached it; atomic
+    unsigned detached;        // read by anyone
+    unsigned references;      // the thread, its handle and, briefly, its creator; atomic
+    bool has_left;            // the kernel is known to be done with it; set by the joiner
+    struct thread *next_free; // guarded by the slots' lock
+
+    unsigned cancel_requested; // atomic
+    bool cancel_disabled;      // read by a canceller
+    bool cancel_asynchronous;
+    unsigned cancel_holds; // while this is 0 the kernel may divert the thread to its end
+    unsigned prints_since_cancel;
+    struct __cleanup *cleanup;
+
+    unsigned blocked_signals; // read by senders
+    unsigned awaited_signals; // those it waits for in sigwait; read by senders
+    unsigned pending_signals; // atomic
+
+    struct key_value *values;
+    unsigned value_count;
+    unsigned read_locks; // how many it holds
+    int ceiling;         // the highest that it holds, or 0
+
+    // How many mutexes it holds with each ceiling. Not cleared for a new thread: it means nothing
+    // while `ceiling` is 0.
+    unsigned short ceilings_held[MAX_PRIORITY + 1];
+};
+
+static inline struct thread *current_thread(void)
+{
+    register struct thread *tp __asm__("tp");
+    __asm__("" : "=r"(tp));
+    return tp - 1;
+}
+
+// slots.c
+size_t __thread_area_size(void);
+void __adopt_main_thread(char *area_top);
+struct thread *__allocate_thread(void);
+void __free_thread(struct thread *thread);
+struct thread *__find_thread(pthread_t handle); // null if it is not, or no longer, a thread
+struct thread *__next_thread(const struct thread *previous); // the first one after null
+void __lock_slots(void);
+void __unlock_slots(void);
+void __slots_after_fork(unsigned former_id);
+
+// thread.c
+extern unsigned __running_threads; // the program's own; atomic
+int __create_thread(pthread_t *handle, const pthread_attr_t *attributes, void *(*routine)(void *),
+                    void *argument, const void *named_after);
+_Noreturn void __exit_thread(void *result);
+
+// Makes a system call whose first argument is a thread; gives 0 or an errno value.
+int __call_on_thread(pthread_t handle, long number, long first, long second);
+
+// keys.c
+void __destroy_values(void);
+
+// ceiling.c
+int __raise_ceiling(int ceiling);
+void __lower_ceiling(int ceiling);
+
+// cancel.c
+void __act_on_cancellation(void);
+
+// Makes a system call that may wait, as a cancellation point. It gives -EINTR only after a signal
+// handler that does not ask for a restart.
+long __cancellable_call(long number, long first, long second, long third, long fourth, long fifth);
+#define cancellable_call(...) PAD_CANCELLABLE_CALL(__VA_ARGS__, 0, 0, 0, 0, 0)
+#define PAD_CANCELLABLE_CALL(number, a, b, c, d, e, ...) \
+    __cancellable_call(number, (long)(a), (long)(b), (long)(c), (long)(d), (long)(e))
+
+// Ends the thread if it has been cancelled and allows that.
+static inline void cancellation_point(void)
+{
+    if (peek(&current_thread()->cancel_requested))
+        __act_on_cancellation();
+}
+
+// Between these two, asynchronous cancellation waits. They nest.
+static inline void hold_cancellation(void)
+{
+    current_thread()->cancel_holds++;
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+}
+
+static inline void allow_cancellation(void)
+{
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+    if (--current_thread()->cancel_holds == 0)
+        cancellation_point();
+}

@@ -1,0 +1,24 @@
+// The library's own locks. They are recursive, all zero when idle, and hold off asynchronous
+// cancellation, so that a cancelled thread never leaves the heap or a stream locked.
+#pragma once
+
+#include <abi/sync.h>
+#include <stdbool.h>
+#include <sys/lock.h>
+
+struct __lock {
+    struct sync_header header; // a mutex, to the kernel
+    unsigned depth;            // guarded by the lock
+    bool inherits;             // also makes it fair: each unlock hands it to the first waiter
+};
+
+// Guards the heap, the environment and every small table of the library. picolibc chose the name.
+#define LIBRARY_LOCK (&__lock___libc_recursive_mutex)
+
+bool __lock_until(struct __lock *lock, uint64_t deadline);
+void __lock(struct __lock *lock);
+void __unlock(struct __lock *lock);
+
+// For the child of a fork: passes the lock to its one thread if that held it under `former_id`, and
+// frees it otherwise. Tells whether it was taken from a thread that the child does not have.
+bool __lock_after_fork(struct __lock *lock, unsigned former_id);

@@ -1,0 +1,55 @@
+// One stream of random numbers for the whole process; picolibc's is one per thread.
+//
+// The generator is the additive one of BSD and Linux, x[n] = x[n-3] + x[n-31], so a seed gives the
+// same numbers here as there.
+#include <stdlib.h>
+
+#include "user/lib/runtime/lock.h"
+#include "user/lib/runtime/runtime.h"
+
+enum { SHORT_LAG = 3, LONG_LAG = 31, WARM_UP = 10 * LONG_LAG };
+
+// Guarded by LIBRARY_LOCK.
+static uint32_t history[LONG_LAG];
+static unsigned latest;
+static bool is_seeded;
+
+static long advance(void)
+{
+    uint32_t sum = history[(latest + SHORT_LAG) % LONG_LAG] += history[latest];
+    latest = (latest + 1) % LONG_LAG;
+    return sum >> 1;
+}
+
+static void seed_stream(unsigned seed)
+{
+    const long modulus = 2147483647, multiplier = 16807; // Park and Miller's minimal standard
+    __lock(LIBRARY_LOCK);
+    history[0] = seed ? seed : 1;
+    for (int i = 1; i < LONG_LAG; i++)
+        history[i] = ((int32_t)history[i - 1] * multiplier % modulus + modulus) % modulus;
+    latest = 0;
+    for (int i = 0; i < WARM_UP; i++)
+        advance();
+    is_seeded = true;
+    __unlock(LIBRARY_LOCK);
+}
+
+static long draw(void)
+{
+    __lock(LIBRARY_LOCK);
+    if (!is_seeded)
+        seed_stream(1);
+    long number = advance();
+    __unlock(LIBRARY_LOCK);
+    return number;
+}
+
+REPLACEABLE void srand(unsigned seed) __attribute__((alias("seed_stream")));
+REPLACEABLE void srandom(unsigned seed) __attribute__((alias("seed_stream")));
+REPLACEABLE long random(void) __attribute__((alias("draw")));
+
+REPLACEABLE int rand(void)
+{
+    return (int)draw();
+}

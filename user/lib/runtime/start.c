@@ -1,0 +1,51 @@
+// Where a program starts and ends.
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "user/lib/pthread/thread.h"
+#include "user/lib/stdio/stream.h"
+
+int main(int argc, char **argv, char **envp);
+_Noreturn void _start(const struct startup *startup);
+
+// From picolibc: the constructors, the atexit handlers (if any are linked) and the destructors.
+void __libc_init_array(void);
+void __call_exitprocs(int status, void *library) __attribute__((weak));
+void __libc_fini_array(void);
+
+struct startup __startup;
+
+void _start(const struct startup *startup)
+{
+    __startup = *startup;
+    environ = startup->envp;
+
+    // This frame lasts as long as the process, so the main thread's own data can live in it.
+    size_t size = __thread_area_size();
+    char *area = __builtin_alloca(size);
+    __adopt_main_thread(area + size);
+
+    __libc_init_array();
+    __exit_process(main(startup->argc, startup->argv, environ));
+}
+
+void __exit_process(int status)
+{
+    current_thread()->cancel_disabled = true;
+    if (__call_exitprocs)
+        __call_exitprocs(status, NULL);
+    __libc_fini_array();
+    __finish_streams();
+    _exit(status);
+}
+
+void exit(int status)
+{
+    __exit_process(status);
+}
+
+void _exit(int status)
+{
+    turnstile_syscall(SYS_exit, status & 0xff);
+    __builtin_unreachable();
+}

@@ -1,0 +1,128 @@
+// Reading from a stream. Each call is atomic. scanf and its kin all reach __wrap_vfscanf, because
+// user/lib/link.flags puts it in the place of picolibc's vfscanf.
+#include <stdlib.h>
+
+#include "user/lib/runtime/runtime.h"
+#include "user/lib/stdio/stream.h"
+
+#define PUSHED_BACK 0x100 // in `unget`, beside the byte
+
+int __real_vfscanf(FILE *file, const char *format, va_list arguments);
+int __wrap_vfscanf(FILE *file, const char *format, va_list arguments);
+
+int __wrap_vfscanf(FILE *file, const char *format, va_list arguments)
+{
+    __begin_call(file);
+    int count = __real_vfscanf(file, format, arguments);
+    __end_call(file);
+    return count;
+}
+
+// The caller has begun a call.
+static int next_byte(FILE *file)
+{
+    if (!(file->flags & __SRD)) {
+        file->flags |= __SERR;
+        return (int)posix_result(-EBADF);
+    }
+    if (file->unget) {
+        unsigned char byte = file->unget;
+        file->unget = 0;
+        return byte;
+    }
+    int byte = file->flags & __SEOF ? _FDEV_EOF : file->get(file);
+    if (byte >= 0)
+        return byte;
+    file->flags |= byte == _FDEV_EOF ? __SEOF : __SERR;
+    return EOF;
+}
+
+static int get_character(FILE *file)
+{
+    __begin_call(file);
+    int byte = next_byte(file);
+    __end_call(file);
+    return byte;
+}
+
+int fgetc(FILE *file) __attribute__((alias("get_character")));
+int(getc)(FILE *file) __attribute__((alias("get_character")));
+
+int(getchar)(void)
+{
+    return get_character(stdin);
+}
+
+int ungetc(int character, FILE *file)
+{
+    __begin_call(file);
+    bool has_room = character != EOF && (file->flags & __SRD) && !file->unget;
+    if (has_room) {
+        file->unget = (unsigned char)character | PUSHED_BACK;
+        file->flags &= ~__SEOF;
+    }
+    __end_call(file);
+    return has_room ? (unsigned char)character : EOF;
+}
+
+char *fgets(char *line, int size, FILE *file)
+{
+    int length = 0, byte = 0;
+    __begin_call(file);
+    while (length + 1 < size && byte != '\n' && (byte = next_byte(file)) != EOF)
+        line[length++] = (char)byte;
+    bool failed = byte == EOF && (length == 0 || !(file->flags & __SEOF));
+    __end_call(file);
+    if (failed || size < 1)
+        return NULL;
+    line[length] = '\0';
+    return line;
+}
+
+size_t fread(void *items, size_t size, size_t count, FILE *file)
+{
+    size_t done = 0;
+    __begin_call(file);
+    for (int byte; done < size * count && (byte = next_byte(file)) != EOF;)
+        ((char *)items)[done++] = (char)byte;
+    __end_call(file);
+    return size ? done / size : 0;
+}
+
+static bool make_room(char **line, size_t *capacity, size_t needed)
+{
+    if (*line && *capacity >= needed)
+        return true;
+    size_t larger = needed < 64 ? 128 : 2 * needed;
+    char *moved = realloc(*line, larger);
+    if (!moved)
+        return false;
+    *line = moved;
+    *capacity = larger;
+    return true;
+}
+
+ssize_t getdelim(char **line, size_t *capacity, int delimiter, FILE *file)
+{
+    if (!line || !capacity)
+        return posix_result(-EINVAL);
+    ssize_t length = 0;
+    bool has_room;
+    __begin_call(file);
+    for (int byte;
+         (has_room = make_room(line, capacity, length + 2)) && (byte = next_byte(file)) != EOF;) {
+        (*line)[length++] = (char)byte;
+        if (byte == (unsigned char)delimiter)
+            break;
+    }
+    __end_call(file);
+    if (!has_room)
+        return posix_result(-ENOMEM);
+    (*line)[length] = '\0';
+    return length > 0 ? length : -1;
+}
+
+REPLACEABLE ssize_t getline(char **line, size_t *capacity, FILE *file)
+{
+    return getdelim(line, capacity, '\n', file);
+}

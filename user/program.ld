@@ -1,0 +1,46 @@
+/* The layout of a user program: code, constants and data, each on pages of its own. The build
+   gives every executable a different PROGRAM_BASE. */
+ENTRY(_start)
+
+PHDRS {
+    code PT_LOAD FLAGS(5);
+    constants PT_LOAD FLAGS(4);
+    data PT_LOAD FLAGS(6);
+    locals PT_TLS;
+}
+
+SECTIONS {
+    . = PROGRAM_BASE;
+    .text : { *(.text .text.*) } :code
+
+    . = ALIGN(4096);
+    .rodata : {
+        *(.rodata .rodata.* .srodata .srodata.* .data.rel.ro .data.rel.ro.* .got .got.*)
+
+        . = ALIGN(8);
+        __preinit_array_start = .;
+        KEEP(*(.preinit_array))
+        __preinit_array_end = .;
+        __init_array_start = .;
+        KEEP(*(SORT_BY_INIT_PRIORITY(.init_array.*) .init_array))
+        __init_array_end = .;
+        __fini_array_start = .;
+        KEEP(*(SORT_BY_INIT_PRIORITY(.fini_array.*) .fini_array))
+        __fini_array_end = .;
+
+        /* user/lib/pthread/slots.c makes each thread's copy of the thread-local variables. */
+        __thread_locals = .;
+        QUAD(ADDR(.tdata))
+        QUAD(SIZEOF(.tdata))
+        QUAD(ADDR(.tbss) + SIZEOF(.tbss) - ADDR(.tdata))
+        QUAD(MAX(16, MAX(ALIGNOF(.tdata), ALIGNOF(.tbss))))
+    } :constants
+
+    . = ALIGN(4096);
+    .tdata : { *(.tdata .tdata.*) . = ALIGN(8); } :data :locals
+    .tbss : { *(.tbss .tbss.* .tcommon) . = ALIGN(8); } :data :locals
+    .data : { *(.data .data.* .sdata .sdata.*) } :data
+    .bss : { *(.sbss .sbss.* .bss .bss.* COMMON) } :data
+
+    /DISCARD/ : { *(.eh_frame .note.*) }
+}
