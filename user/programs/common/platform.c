@@ -31,13 +31,13 @@ int stay_on_one_hart(void)
 
 #ifndef __linux__
 
-#include <abi/syscalls.h>
 #include <turnstile.h>
+#include <turnstile/syscall.h>
 
 bool thread_is_blocked(pid_t thread, uint64_t *activity)
 {
     struct thread_info info = {0};
-    bool gone = turnstile_thread_info(thread, &info) != 0;
+    bool gone = turnstile_syscall(SYS_thread_info, thread, &info) != 0;
     *activity = info.cpu_time_ns;
     return gone || info.blocked;
 }

@@ -40,7 +40,7 @@ static int algorithm, rounds = USUALLY(20, 1);
 static const struct program_option options[] = {
     VARIANT_OPTION("--algorithm", "the entry and exit sections", algorithm, algorithms),
     NUMBER_OPTION("--threads", "4 unless the algorithm is for two", thread_count, 2, MAX_ACTORS),
-    NUMBER_OPTION("--rounds", "entries by each; the last makes one more", rounds, 1, MAX_ROUNDS),
+    NUMBER_OPTION("--rounds", "entries each, and one more at the end", rounds, 1, MAX_ROUNDS),
 };
 
 static const struct program program = {

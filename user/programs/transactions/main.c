@@ -18,7 +18,7 @@ static const struct program_option options[] = {
     VARIANT_OPTION("--locking", "when a transfer unlocks", locking, lockings),
     NUMBER_OPTION("--threads", "tellers", tellers, 1, MAX_ACTORS - 1),
     NUMBER_OPTION("--accounts", "accounts in the bank", accounts, 2, MAX_ACCOUNTS),
-    NUMBER_OPTION("--rounds", "transfers by each teller, and audits", rounds, 1, MAX_ROUNDS),
+    NUMBER_OPTION("--rounds", "transfers by each teller", rounds, 1, MAX_ROUNDS),
 };
 
 static const struct program program = {"transactions",
