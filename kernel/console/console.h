@@ -40,6 +40,10 @@ void console_send_interrupts_to(int thread_id);
 // How many times Ctrl-C has been pressed.
 uint64_t console_interrupt_count(void);
 
+// Input that follows a Ctrl-C is held back until its thread calls this, so that the program being
+// stopped cannot take it. Returns the count, and cancels the interruption if it is still pending.
+uint64_t console_acknowledge_interrupts(void);
+
 // ---- For the rest of the kernel. ----
 
 void console_init(uintptr_t uart_address);

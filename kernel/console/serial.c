@@ -22,7 +22,7 @@ static size_t received, consumed; // they only grow; a byte is at its count modu
 static bool input_has_ended;
 static bool after_escape, after_return;
 static int interrupt_target;
-static uint64_t interrupt_count;
+static uint64_t interrupt_count, interrupts_acknowledged;
 static bool sender_is_waiting;
 
 static struct wait_queue input_arrived = WAIT_QUEUE("console input", WAIT_CONSOLE);
@@ -31,6 +31,11 @@ static struct wait_queue port_emptied = WAIT_QUEUE("console output", WAIT_CONSOL
 static bool has_room(void)
 {
     return received - consumed < INPUT_SIZE;
+}
+
+static bool can_be_read(void)
+{
+    return (received != consumed || input_has_ended) && interrupts_acknowledged == interrupt_count;
 }
 
 // While the buffer is full, input stays in the port, and QEMU holds back the rest. None is lost.
@@ -84,7 +89,7 @@ void console_handle_interrupt(void)
         else
             receive_from_pipe(byte);
     }
-    if (received != consumed || input_has_ended)
+    if (can_be_read())
         wait_queue_notify(&input_arrived);
     if (sender_is_waiting && uart_is_empty()) {
         sender_is_waiting = false;
@@ -100,7 +105,7 @@ int console_read_byte(uint64_t deadline)
 {
     int result = 0;
     spinlock_acquire(&serial_lock);
-    while (result == 0 && received == consumed && !input_has_ended)
+    while (result == 0 && !can_be_read())
         result = wait_queue_sleep(&input_arrived, &serial_lock, deadline);
     if (result == 0) {
         bool was_full = !has_room();
@@ -137,6 +142,17 @@ void console_send_interrupts_to(int thread_id)
 uint64_t console_interrupt_count(void)
 {
     return load_once(interrupt_count);
+}
+
+uint64_t console_acknowledge_interrupts(void)
+{
+    spinlock_acquire(&serial_lock);
+    uint64_t count = interrupts_acknowledged = interrupt_count;
+    scheduler_lock();
+    current_thread()->interrupted = false;
+    scheduler_unlock();
+    spinlock_release(&serial_lock);
+    return count;
 }
 
 void console_init(uintptr_t uart_address)

@@ -180,12 +180,13 @@ static int run_kill(struct shell_context *context, int argc, char **argv)
     (void)context;
     if (argc < 2)
         return shell_usage_error(argv[0]);
+    struct target target;
+    for (int i = 1; i < argc; i++) // so that a mistyped line kills nothing
+        if (!parse_target(argv[0], argv[i], &target))
+            return STATUS_BAD_USAGE;
     int status = 0;
     for (int i = 1; i < argc; i++) {
-        struct target target;
-        if (!parse_target(argv[0], argv[i], &target)) {
-            status = STATUS_BAD_USAGE;
-        } else if (!kill_target(target)) {
+        if (parse_target(argv[0], argv[i], &target) && !kill_target(target)) {
             report_missing(argv[0], argv[i]);
             status = STATUS_FAILED;
         }

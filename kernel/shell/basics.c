@@ -1,4 +1,4 @@
-// The smallest commands: `echo`, `sleep` and `poweroff`.
+// The smallest commands: `echo`, `sleep`, `poweroff`, `exit` and `bench`.
 #include "arch/riscv/board.h"
 #include "kernel/shell/internal.h"
 
@@ -23,14 +23,14 @@ static int run_sleep(struct shell_context *context, int argc, char **argv)
     if (argc != 2)
         return shell_usage_error(argv[0]);
     int64_t duration;
-    if (!parse_duration("sleep: TIME", argv[1], 0, LONGEST_SLEEP, &duration))
+    if (!parse_duration("sleep: TIME", argv[1], "s", 0, LONGEST_SLEEP, &duration))
         return STATUS_BAD_USAGE;
     thread_sleep_until(clock_now() + duration);
     return shell_stop_status(context);
 }
 
 COMMAND("sleep", GROUP_BASICS, "TIME", "do nothing for a while",
-        "TIME has a unit, as in 200ms or 1.5s.\n", run_sleep);
+        "TIME is in seconds, or has a unit, as in 200ms.\n", run_sleep);
 
 static int run_poweroff(struct shell_context *context, int argc, char **argv)
 {
@@ -38,7 +38,7 @@ static int run_poweroff(struct shell_context *context, int argc, char **argv)
     int64_t status = 0;
     if (argc > 2)
         return shell_usage_error(argv[0]);
-    if (argc == 2 && !shell_parse_number("poweroff: STATUS", argv[1], 0, 255, &status))
+    if (argc == 2 && !shell_parse_number("the exit status", argv[1], 0, 255, &status))
         return STATUS_BAD_USAGE;
     console_hold(); // so that nobody's line is cut short
     board_power_off((int)status);
@@ -46,3 +46,28 @@ static int run_poweroff(struct shell_context *context, int argc, char **argv)
 
 COMMAND("poweroff", GROUP_BASICS, "[STATUS]", "leave: stop the machine",
         "QEMU exits with STATUS, or with 0. Background jobs end with it.\n", run_poweroff);
+
+static int run_exit(struct shell_context *context, int argc, char **argv)
+{
+    if (argc == 1) {
+        console_hold();
+        board_power_off(context->status);
+    }
+    return run_poweroff(context, argc, argv);
+}
+
+COMMAND("exit", GROUP_BASICS, "[STATUS]", "leave, with the last command's status",
+        "As poweroff, except for the status when none is given.\n", run_exit);
+
+static int run_bench(struct shell_context *context, int argc, char **argv)
+{
+    (void)argc, (void)argv;
+    int status = shell_run(context, 1, (char *[]){"syncbench", NULL});
+    if (status != 0)
+        return status;
+    console_print("\n");
+    return shell_run(context, 1, (char *[]){"spinbench", NULL});
+}
+
+COMMAND("bench", GROUP_LOOKING, "", "time the primitives, and compare the kinds of lock",
+        "It runs syncbench and then spinbench. Each can also be run alone.\n", run_bench);

@@ -1,8 +1,6 @@
 // Tab completion: of a command's name, and of the names that a few commands take.
 #include "kernel/shell/input.h"
 
-#define LIST_WIDTH 79
-
 static void offer(struct completion *completion, const char *name, bool should_list)
 {
     size_t length = strlen(name);
@@ -19,7 +17,7 @@ static void offer(struct completion *completion, const char *name, bool should_l
     completion->common_length = common;
 
     if (should_list) {
-        if (completion->column + length + 2 > LIST_WIDTH) {
+        if (completion->column + length + 2 >= SCREEN_WIDTH) {
             console_print("\n");
             completion->column = 0;
         }

@@ -1,41 +1,12 @@
-// The line editor, and its history. It moves the cursor only by printing text and backspaces, so
-// it needs to know nothing about the terminal. Only the shell's thread comes here.
+// The line editor, and its history. Only the shell's thread comes here.
 #include "kernel/shell/input.h"
 
-#define PROMPT "turnstile> "
-
-struct editor {
-    char *line; // always terminated
-    size_t length, cursor;
-    size_t recalled; // the place in `history` of the line on show, or history_length
-    bool overflowed;
-};
+#define CLEAR_SCREEN "\033[H\033[2J"
 
 // Earlier lines, oldest first, end to end with their terminators.
 static char history[2 * LINE_SIZE];
 static size_t history_length;
 static char draft[LINE_SIZE]; // what was being typed before Up was pressed
-
-static bool is_inside_character(char byte)
-{
-    return (byte & 0xc0) == 0x80; // UTF-8
-}
-
-static size_t character_before(const struct editor *editor)
-{
-    size_t place = editor->cursor;
-    while (place > 0 && is_inside_character(editor->line[--place]))
-        continue;
-    return place;
-}
-
-static size_t character_after(const struct editor *editor)
-{
-    size_t place = editor->cursor;
-    while (place < editor->length && is_inside_character(editor->line[++place]))
-        continue;
-    return place;
-}
 
 static size_t word_before(const struct editor *editor)
 {
@@ -47,28 +18,6 @@ static size_t word_before(const struct editor *editor)
     return place;
 }
 
-static int columns_between(const struct editor *editor, size_t start, size_t end)
-{
-    int columns = 0;
-    for (size_t i = start; i < end; i++)
-        columns += !is_inside_character(editor->line[i]);
-    return columns;
-}
-
-static void back_up(int columns)
-{
-    while (columns-- > 0)
-        console_write("\b", 1);
-}
-
-static void move_to(struct editor *editor, size_t place)
-{
-    if (place > editor->cursor)
-        console_write(editor->line + editor->cursor, place - editor->cursor);
-    back_up(columns_between(editor, place, editor->cursor));
-    editor->cursor = place;
-}
-
 // Every change is this: the bytes from `start` to `end` give way to `text`.
 static void replace(struct editor *editor, size_t start, size_t end, const char *text,
                     size_t length)
@@ -77,19 +26,17 @@ static void replace(struct editor *editor, size_t start, size_t end, const char 
         editor->overflowed = true;
         return;
     }
-    move_to(editor, start);
-    int old_columns = columns_between(editor, start, editor->length);
     memmove(editor->line + start + length, editor->line + end, editor->length - end + 1);
     memcpy(editor->line + start, text, length);
     editor->length += length - (end - start);
-    if (editor->length == 0)
+    editor->cursor = start + length;
+    if (editor->length == length) // nothing is left of a line that was too long
         editor->overflowed = false;
+}
 
-    move_to(editor, editor->length);
-    int left_over = MAX(old_columns - columns_between(editor, start, editor->length), 0);
-    console_print("%*s", left_over, "");
-    back_up(left_over);
-    move_to(editor, start + length);
+static void move_to(struct editor *editor, size_t place)
+{
+    editor->cursor = place;
 }
 
 static void insert(struct editor *editor, const char *text, size_t length)
@@ -100,13 +47,6 @@ static void insert(struct editor *editor, const char *text, size_t length)
 static void erase(struct editor *editor, size_t start, size_t end)
 {
     replace(editor, start, end, "", 0);
-}
-
-static void redraw(const struct editor *editor)
-{
-    console_fresh_line();
-    console_print(PROMPT "%s", editor->line);
-    back_up(columns_between(editor, editor->cursor, editor->length));
 }
 
 static size_t history_before(size_t place)
@@ -157,7 +97,7 @@ static void press_tab(struct editor *editor, bool is_pasted)
     } else if (!adds_letters) {
         console_print("\n");
         complete(editor->line, editor->cursor, true);
-        redraw(editor);
+        display_prompt(editor);
     }
 }
 
@@ -165,9 +105,9 @@ static void press(struct editor *editor, char key)
 {
     switch (key) {
     case KEY_LEFT:
-        return move_to(editor, character_before(editor));
+        return move_to(editor, character_before(editor, editor->cursor));
     case KEY_RIGHT:
-        return move_to(editor, character_after(editor));
+        return move_to(editor, character_after(editor, editor->cursor));
     case KEY_HOME:
         return move_to(editor, 0);
     case KEY_END:
@@ -177,10 +117,10 @@ static void press(struct editor *editor, char key)
     case KEY_DOWN:
         return recall(editor, history_after(editor->recalled));
     case KEY_BACKSPACE:
-        return erase(editor, character_before(editor), editor->cursor);
+        return erase(editor, character_before(editor, editor->cursor), editor->cursor);
     case KEY_DELETE:
     case KEY_LEAVE:
-        return erase(editor, editor->cursor, character_after(editor));
+        return erase(editor, editor->cursor, character_after(editor, editor->cursor));
     case KEY_ERASE_WORD:
         return erase(editor, word_before(editor), editor->cursor);
     case KEY_ERASE_TO_START:
@@ -188,31 +128,49 @@ static void press(struct editor *editor, char key)
     case KEY_ERASE_TO_END:
         return erase(editor, editor->cursor, editor->length);
     case KEY_REDRAW:
-        return redraw(editor);
+        console_print(CLEAR_SCREEN "\n");
+        return display_prompt(editor);
     default:
-        if ((unsigned char)key >= ' ')
-            insert(editor, &key, 1);
+        return;
     }
+}
+
+static void handle_key(struct editor *editor, int key)
+{
+    bool is_text = key >= ' ' && key != KEY_DELETE;
+    bool is_pasted = key == '\t' && key_is_waiting();
+    size_t old_length = editor->length;
+    char byte = (char)key;
+    console_hold();
+    if (is_text)
+        insert(editor, &byte, 1);
+    else if (key == '\t')
+        press_tab(editor, is_pasted);
+    else
+        press(editor, byte);
+
+    bool was_appended = (is_text || is_pasted) && editor->length == old_length + 1 &&
+                        editor->cursor == editor->length;
+    if (was_appended)
+        display_last_byte(editor);
+    else if (!is_text || editor->length != old_length)
+        display_update(editor);
+    console_release();
 }
 
 enum line_result edit_line(struct shell_context *context, char line[LINE_SIZE])
 {
     struct editor editor = {.line = line, .recalled = history_length};
     line[0] = '\0';
-    redraw(&editor);
+    display_prompt(&editor);
     int key;
     while ((key = key_read(context)) >= 0 && key != '\n') {
         if (key == KEY_LEAVE && editor.length == 0)
             return LINE_END_OF_INPUT;
-        bool is_pasted = key == '\t' && key_is_waiting();
-        console_hold();
-        if (key == '\t')
-            press_tab(&editor, is_pasted);
-        else
-            press(&editor, (char)key);
-        console_release();
+        handle_key(&editor, key);
     }
-    move_to(&editor, editor.length);
+    if (editor.cursor < editor.length)
+        handle_key(&editor, KEY_END);
     if (key < 0)
         return LINE_INTERRUPTED;
     console_print("\n");

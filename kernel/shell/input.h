@@ -14,6 +14,31 @@ enum line_result {
 // editor.c: shows the prompt, and lets the user type and correct a line.
 enum line_result edit_line(struct shell_context *context, char line[LINE_SIZE]);
 
+struct editor {
+    char *line; // always terminated
+    size_t length, cursor;
+    size_t recalled; // the place in the history of the line on show
+    bool overflowed;
+    struct window { // the part of the line that is on the screen
+        size_t start;
+        int columns, cursor_column;
+    } window;
+};
+
+// ---- display.c ----
+
+// Starts afresh, with none of the line shown.
+void display_prompt(struct editor *editor);
+
+// Makes the screen match the line and its cursor.
+void display_update(struct editor *editor);
+
+// The same, when the only change is one more byte at the end.
+void display_last_byte(struct editor *editor);
+
+size_t character_before(const struct editor *editor, size_t place);
+size_t character_after(const struct editor *editor, size_t place);
+
 // ---- keys.c ----
 
 // Those that edit. The arrows, Home and End arrive as the control key that does the same.
@@ -35,6 +60,9 @@ enum key {
 
 // A key, a byte of text, or -EINTR. Escape sequences that mean nothing here are skipped.
 int key_read(struct shell_context *context);
+
+// The next byte of a script that is not in an escape sequence, CONSOLE_END_OF_FILE or -EINTR.
+int script_read_byte(struct shell_context *context);
 
 // Whether more input follows at once, as it does in pasted text.
 bool key_is_waiting(void);

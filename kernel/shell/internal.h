@@ -6,6 +6,8 @@
 #include "kernel/shell/command.h"
 #include "kernel/shell/parse.h"
 
+#define SCREEN_WIDTH 80
+
 // Touched only by the thread that runs its commands.
 struct shell_context {
     struct background_job *background; // NULL in the foreground
@@ -63,8 +65,9 @@ void background_report(void);
 #define DURATION_SIZE 32
 
 // As shell_parse_number, for a number with a unit, such as 1.5ms. All are in nanoseconds.
-bool parse_duration(const char *what, const char *text, int64_t least, int64_t most,
-                    int64_t *duration);
+// `default_unit` is "" if the unit must be given.
+bool parse_duration(const char *what, const char *text, const char *default_unit, int64_t least,
+                    int64_t most, int64_t *duration);
 
 // In the largest unit that keeps it exact. Returns `text`.
 char *format_duration(int64_t duration, char text[DURATION_SIZE]);

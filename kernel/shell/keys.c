@@ -1,4 +1,5 @@
 // Turning a terminal's bytes into keys. The shapes of escape sequences are those of ECMA-48.
+#include "kernel/console/console_file.h"
 #include "kernel/shell/input.h"
 
 #define PASTE_GAP (30 * MILLISECONDS) // nobody types faster
@@ -13,7 +14,7 @@ static int next_byte(struct shell_context *context)
     byte_put_back = -1;
     if (shell_stop_status(context))
         return -EINTR;
-    return byte >= 0 ? byte : console_read_byte(FOREVER);
+    return byte >= 0 ? byte : console_read_piped_byte(FOREVER);
 }
 
 bool key_is_waiting(void)
@@ -50,9 +51,16 @@ static int read_control_sequence(struct shell_context *context)
 static void skip_control_string(struct shell_context *context)
 {
     int byte = next_byte(context);
-    while (byte >= ' ')
+    while (byte >= ' ' && byte != CONSOLE_END_OF_FILE)
         byte = next_byte(context);
     if (byte != BELL)
+        byte_put_back = byte;
+}
+
+static void skip_final_byte(struct shell_context *context)
+{
+    int byte = next_byte(context);
+    if (byte < ' ' || byte > '~')
         byte_put_back = byte;
 }
 
@@ -64,7 +72,7 @@ static int read_escape(struct shell_context *context)
     if (byte == ']' || byte == 'P' || byte == '_')
         skip_control_string(context);
     else if (byte == '(' || byte == ')') // a choice of character set
-        next_byte(context);
+        skip_final_byte(context);
     else if (byte != '\\') // the Esc key by itself must not swallow what is typed next
         byte_put_back = byte;
     return NO_KEY;
@@ -78,4 +86,12 @@ int key_read(struct shell_context *context)
         key = byte == ESCAPE ? read_escape(context) : byte == RUBOUT ? KEY_BACKSPACE : byte;
     }
     return key;
+}
+
+int script_read_byte(struct shell_context *context)
+{
+    int byte;
+    while ((byte = next_byte(context)) == ESCAPE)
+        read_escape(context);
+    return byte;
 }

@@ -4,11 +4,13 @@
 #include "kernel/mm/page.h"
 #include "kernel/shell/internal.h"
 
-#define SCREEN_WIDTH 80
-#define ROWS_AT_ONCE 40 // these are of one instant; a longer table is made in parts
+#define ROWS_AT_ONCE 128 // these are of one instant; a longer table is made in parts
+#define ROW_SIZE (SCREEN_WIDTH + 2 * DESCRIPTION_SIZE)
 #define LABEL_SIZE 40
 
-typedef char table_row[SCREEN_WIDTH];
+typedef char table_row[ROW_SIZE];
+
+static table_row rows[ROWS_AT_ONCE]; // guarded by console_hold
 
 // "shell", or with its program: "philosophers/philosopher#3". If that is wider than `width`, the
 // program's name gives way first, since it is the end that tells threads apart.
@@ -35,11 +37,14 @@ static void format_thread(const struct thread *thread, table_row row)
         format_text(process, sizeof process, "%d", thread->process->id);
     if (thread->state == THREAD_RUNNING)
         format_text(hart, sizeof hart, "%d", thread->hart->index);
-    size_t length = format_text(row, SCREEN_WIDTH, "%4d %4s %-19s %-7s %4s %3d %3d %6lu %s",
-                                thread->id, process, full_label(thread, 19, label),
-                                states[thread->state], hart, thread->base_priority,
-                                thread_priority(thread), scheduler_cpu_time(thread) / MILLISECONDS,
+    size_t length = format_text(row, ROW_SIZE, "%4d %4s %-19s %-7s %4s %3d %3d %6lu %s", thread->id,
+                                process, full_label(thread, 19, label), states[thread->state], hart,
+                                thread->base_priority, thread_priority(thread),
+                                scheduler_cpu_time(thread) / MILLISECONDS,
                                 describe_wait(thread, wait, sizeof wait));
+    const struct wait_queue *queue = thread->blocked_on;
+    if (queue && queue->kind == WAIT_MUTEX && queue->owner)
+        format_text(row + length, ROW_SIZE - length, ", held by %d", queue->owner->id);
     if (row[length - 1] == ' ')
         row[length - 1] = '\0';
 }
@@ -59,11 +64,11 @@ static const struct thread *thread_after(int id)
 static int run_ps(struct shell_context *context, int argc, char **argv)
 {
     (void)argc, (void)argv;
-    table_row rows[ROWS_AT_ONCE];
     int last_id = 0;
     int count = ROWS_AT_ONCE;
     // The limit matters only if threads are being made faster than they can be printed.
     for (int shown = 0; count == ROWS_AT_ONCE && shown < MAX_THREADS; shown += count) {
+        console_hold();
         scheduler_lock();
         const struct thread *thread;
         for (count = 0; count < ROWS_AT_ONCE && (thread = thread_after(last_id)); count++) {
@@ -72,7 +77,6 @@ static int run_ps(struct shell_context *context, int argc, char **argv)
         }
         scheduler_unlock();
 
-        console_hold();
         if (shown == 0)
             console_print(" TID  PID THREAD              STATE   HART OWN EFF CPU ms WAITS ON\n");
         for (int i = 0; i < count; i++)
@@ -96,7 +100,7 @@ static void format_hart(const struct hart *hart, table_row row)
     if (hart->running != hart->idle)
         format_text(priority, sizeof priority, "%d", thread_priority(hart->running));
     uint64_t idle_percent = scheduler_cpu_time(hart->idle) / (clock_now() / 100 + 1);
-    format_text(row, SCREEN_WIDTH, "%4d %-26s %3s %3lu%% %9lu %9lu %9lu %7lu", hart->index,
+    format_text(row, ROW_SIZE, "%4d %-26s %3s %3lu%% %9lu %9lu %9lu %7lu", hart->index,
                 full_label(hart->running, 26, label), priority, idle_percent, hart->switches,
                 load_once(hart->timer_interrupts), load_once(hart->ipis),
                 load_once(hart->device_interrupts));
@@ -105,13 +109,12 @@ static void format_hart(const struct hart *hart, table_row row)
 static int run_harts(struct shell_context *context, int argc, char **argv)
 {
     (void)context, (void)argc, (void)argv;
-    table_row rows[MAX_HARTS];
+    console_hold();
     scheduler_lock();
     for_each_hart (hart)
         format_hart(hart, rows[hart->index]);
     scheduler_unlock();
 
-    console_hold();
     console_print(
         "HART RUNNING                    EFF IDLE  SWITCHES     TIMER       IPI  DEVICE\n");
     for_each_hart (hart)

@@ -40,7 +40,7 @@ static int change_setting(const struct setting *setting, const char *text)
     int64_t value = -1;
     if (setting->choices)
         value = shell_parse_choice(what, text, setting->choices);
-    else if (!parse_duration(what, text, setting->least, setting->most, &value))
+    else if (!parse_duration(what, text, "", setting->least, setting->most, &value))
         return STATUS_BAD_USAGE;
     return value < 0 ? STATUS_BAD_USAGE : setting->change(value);
 }

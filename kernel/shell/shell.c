@@ -15,7 +15,7 @@ static enum line_result read_script_line(void)
 {
     size_t length = 0;
     int byte;
-    while ((byte = console_read_piped_byte(FOREVER)) > 0 && byte != CONSOLE_END_OF_FILE &&
+    while ((byte = script_read_byte(&foreground)) > 0 && byte != CONSOLE_END_OF_FILE &&
            byte != '\n' && byte != '\r') {
         if (length < LINE_SIZE)
             line[length++] = (char)byte;
@@ -62,17 +62,6 @@ static int run_script(void)
     return shell_stop_status(&foreground);
 }
 
-// A Ctrl-C that came as the last command ended is not meant for the next.
-static void forget_interrupts(void)
-{
-    foreground.interrupts_seen = console_interrupt_count();
-    // This takes the handler's lock, so every Ctrl-C just counted has reached this thread.
-    console_send_interrupts_to(current_thread()->id);
-    scheduler_lock();
-    current_thread()->interrupted = false;
-    scheduler_unlock();
-}
-
 static int run_terminal(void)
 {
     console_print("Turnstile, on %d hart%s.\n"
@@ -80,7 +69,8 @@ static int run_terminal(void)
                   "Ctrl-C stops a program. To leave, type 'poweroff' or press Ctrl-D.\n",
                   hart_count, hart_count == 1 ? "" : "s");
     for (;;) {
-        forget_interrupts();
+        // A Ctrl-C that came as the last command ended is not meant for the next.
+        foreground.interrupts_seen = console_acknowledge_interrupts();
         console_fresh_line();
         background_report();
         enum line_result result = edit_line(&foreground, line);

@@ -50,17 +50,18 @@ bool shell_parse_number(const char *what, const char *text, int64_t least, int64
     return false;
 }
 
-static bool read_duration(const char *text, int64_t *duration)
+static bool read_duration(const char *text, const char *default_unit, int64_t *duration)
 {
     int64_t whole;
-    if (!take_digits(&text, 10, &whole))
+    bool starts_with_point = text[0] == '.' && digit_value(text[1], 10) >= 0;
+    if (!take_digits(&text, 10, &whole) && !starts_with_point)
         return false;
     int64_t billionths = 0;
     if (*text == '.')
         for (int64_t place = SECONDS / 10; digit_value(*++text, 10) >= 0; place /= 10)
             billionths += place * digit_value(*text, 10);
     for (const struct unit *unit = units; unit < units + ARRAY_LENGTH(units); unit++)
-        if (strcmp(text, unit->name) == 0)
+        if (strcmp(*text ? text : default_unit, unit->name) == 0)
             return !__builtin_mul_overflow(whole, unit->nanoseconds, duration) &&
                    !__builtin_add_overflow(*duration, billionths * unit->nanoseconds / SECONDS,
                                            duration);
@@ -76,10 +77,10 @@ char *format_duration(int64_t duration, char text[DURATION_SIZE])
     return text;
 }
 
-bool parse_duration(const char *what, const char *text, int64_t least, int64_t most,
-                    int64_t *duration)
+bool parse_duration(const char *what, const char *text, const char *default_unit, int64_t least,
+                    int64_t most, int64_t *duration)
 {
-    if (read_duration(text, duration) && *duration >= least && *duration <= most)
+    if (read_duration(text, default_unit, duration) && *duration >= least && *duration <= most)
         return true;
     char least_text[DURATION_SIZE];
     char most_text[DURATION_SIZE];
