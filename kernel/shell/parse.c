@@ -13,9 +13,12 @@ struct parser {
     int last_status;
 };
 
-static bool is_blank(char c)
+// In bytes, or 0 for no blank. Text copied from a slide or a web page brings no-break spaces.
+static int blank_length(const char *text)
 {
-    return c == ' ' || c == '\t' || c == '\r';
+    if (text[0] == '\xc2' && text[1] == '\xa0')
+        return 2;
+    return *text == ' ' || *text == '\t' || *text == '\r';
 }
 
 static bool ends_command(char c)
@@ -25,8 +28,8 @@ static bool ends_command(char c)
 
 static void skip_blanks_and_comment(struct parser *parser)
 {
-    while (is_blank(*parser->next))
-        parser->next++;
+    while (blank_length(parser->next))
+        parser->next += blank_length(parser->next);
     if (*parser->next == '#')
         while (*parser->next && *parser->next != '\n')
             parser->next++;
@@ -55,7 +58,7 @@ static bool is_escapable(char c, char quote)
 static const char *parse_word(struct parser *parser)
 {
     char quote = 0;
-    while (quote || !(is_blank(*parser->next) || ends_command(*parser->next))) {
+    while (quote || !(blank_length(parser->next) || ends_command(*parser->next))) {
         char c = *parser->next++;
         if (c == '\0')
             return quote == '"' ? "unclosed quote: a \" is missing"

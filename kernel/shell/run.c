@@ -109,6 +109,13 @@ const struct program *shell_find_program(const char *command, const char *name)
     return NULL;
 }
 
+static bool is_mistyped_help(const char *word)
+{
+    struct suggestion suggestion = {.typed = word};
+    suggestion_offer(&suggestion, "--help");
+    return word[0] == '-' && suggestion.nearest && suggestion.distance <= 1;
+}
+
 int shell_run(struct shell_context *context, int argc, char **argv)
 {
     const struct command *command = command_find(argv[0]);
@@ -118,9 +125,13 @@ int shell_run(struct shell_context *context, int argc, char **argv)
                        : report_unknown_command(argv[0]);
     }
     background_has_begun(context, 0);
-    if (argc > 1 && strcmp(argv[1], "--help") == 0) {
+    if (argc > 1 && (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0)) {
         print_command_help(command);
         return 0;
+    }
+    if (argc > 1 && is_mistyped_help(argv[1])) {
+        console_print("%s: there is no option '%s'. Did you mean '--help'?\n", argv[0], argv[1]);
+        return STATUS_BAD_USAGE;
     }
     if (argc > 1 && !command->usage[0]) {
         console_print("%s: takes no arguments, but got '%s'.\n", command->name, argv[1]);
