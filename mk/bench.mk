@@ -1,0 +1,10 @@
+# The benchmark. It installs and builds its Linux itself, since it goes on without one.
+
+LINUX ?= 1#            ## 0 leaves Linux out of `make bench`
+RUNS ?= 5#             ## How many times `make bench` takes each timing
+PARTS ?=#              ## Which of compare, crowds and waiting `make bench` runs
+export LINUX RUNS PARTS
+
+.PHONY: bench
+bench: $(IMAGE) ## Time synchronization here and on Linux, under the same QEMU
+	exec $(PYTHON) tools/bench

@@ -1,0 +1,1 @@
+"""`make bench`: Turnstile against Linux, on the same QEMU."""

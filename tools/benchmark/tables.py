@@ -1,0 +1,111 @@
+"""The tables that `make bench` prints. They are Markdown, so that the docs can quote them."""
+
+import os
+import statistics
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from typing import Optional
+
+from benchmark.systems import ICOUNT, Figures, System, machine_for
+from runner import qemu, relay, settings
+
+HART_COUNTS = (1, 2, 4)
+CROWDS = (10, 100, 1000)
+SWITCHING_ROWS = ("Yield", "Semaphore round", "Condition", "Inheritance", "From a post")
+# Counts hardly vary from run to run, and counting is slow, so they get a shorter run.
+COUNTING = "--milliseconds 10"
+EXPLORED = "explore --schedules 1000 race --guard mutex"
+
+
+def print_table(title: str, rows: list[list[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    rule = ["-" * widths[0], *("-" * (width - 1) + ":" for width in widths[1:])]
+    print(f"\n{title}\n")
+    for row in [rows[0], rule, *rows[1:]]:
+        cells = [row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]
+        print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def medians(runs: list[Figures]) -> Figures:
+    return {name: statistics.median(run[name] for run in runs) for name in runs[0]}
+
+
+def in_turn(systems: list[System], runs: int, harts: int, flags: tuple[str, ...],
+            arguments: str) -> list[Figures]:
+    """Alternates between the systems, so that the host's moods fall on each alike."""
+    rounds = [[system.measure(harts, flags, arguments) for system in systems] for _ in range(runs)]
+    return [medians(list(results)) for results in zip(*rounds)]
+
+
+def compare(ours: System, linux: Optional[System], runs: int) -> None:
+    systems = [ours, linux] if linux else [ours]
+    extra = ["Linux", "Ratio"] if linux else []
+    for harts in HART_COUNTS:
+        counts = in_turn(systems, min(runs, 3), harts, ICOUNT, COUNTING)
+        times = in_turn(systems, runs, harts, (), "")
+        rows = [["Operation", "Instructions", *extra, "Time, ns", *extra]]
+        for name in times[0]:
+            rows.append([name])
+            for figures in counts, times:
+                rows[-1] += [f"{each[name]:,.0f}" for each in figures]
+                rows[-1] += [f"{figures[0][name] / figures[1][name]:.2f}"] if linux else []
+        print_table(f"On {harts} hart{'s' * (harts > 1)}:", rows)
+
+
+def crowds(ours: System, runs: int) -> None:
+    columns = [(state, size) for state in ("blocked", "ready") for size in CROWDS]
+    header = ["Operation", *(f"{size:,} {state}" for state, size in columns)]
+    for unit, flags, count, options in ("Instructions", ICOUNT, 1, COUNTING), ("ns", (), runs, ""):
+        results = [in_turn([ours], count, 1, flags, f"{options} --{state} {size}")[0]
+                   for state, size in columns]
+        rows = [[name, *(f"{figures[name]:,.0f}" for figures in results)]
+                for name in results[0] if name.startswith(SWITCHING_ROWS)]
+        print_table(f"{unit} on 1 hart, beside other threads:", [header, *rows])
+
+
+def seconds(action: Callable[[], object], runs: int) -> float:
+    def once() -> float:
+        start = time.monotonic()
+        action()
+        return time.monotonic() - start
+    return statistics.median(once() for _ in range(runs))
+
+
+def boot_to_prompt() -> None:
+    with qemu.started(machine_for(4, ()), "") as process:
+        assert process.stdout
+        output = b""
+        while b"turnstile> " not in output:
+            more = process.stdout.read(4096)
+            if not more:
+                raise settings.UsageError("QEMU ended before the prompt")
+            output += more
+
+
+def explore() -> None:
+    result = relay.capture(machine_for(4, ()), EXPLORED)
+    if result.status != 0:
+        raise settings.UsageError(f"`{EXPLORED}` failed:\n{result.output}")
+
+
+def waiting_times(runs: int) -> None:
+    environment = {name: value for name, value in os.environ.items()
+                   if not name.startswith("MAKE") and name not in ("MFLAGS", "CMD", "SRC")}
+    with tempfile.TemporaryDirectory() as folder:
+        def make(*arguments: str) -> None:
+            subprocess.run(["make", f"BUILD={folder}/build", *arguments], env=environment,
+                           stdin=subprocess.DEVNULL, capture_output=True, check=True)
+
+        def edit_and_run() -> None:
+            with open(f"{folder}/edited.c", "w", encoding="ascii") as source:
+                source.write(f'#include <stdio.h>\nint main(void) {{ puts("{time.time()}"); }}\n')
+            make("run", f"SRC={folder}/edited.c")
+
+        rows = [["From starting QEMU to the prompt, 4 harts", seconds(boot_to_prompt, runs)],
+                ["A clean build", seconds(make, 1)],
+                ["From editing a `SRC` file to the end of its run", seconds(edit_and_run, runs)],
+                [f"`{EXPLORED}`, with boot", seconds(explore, runs)]]
+    print_table("Waiting:", [["For", "Seconds"], *([str(name), f"{value:.2f}"]
+                                                   for name, value in rows)])
