@@ -32,13 +32,13 @@ bool rendezvous;
 char channel_name[32];
 
 static const struct program_option options[] = {
-    VARIANT_OPTION("via", "how messages travel", way, ways),
-    FLAG_OPTION("rendezvous", "a send blocks until a receive: for mailbox and direct", rendezvous),
-    NUMBER_OPTION("producers", "how many processes send", producers, 1, MAX_SIDE),
-    NUMBER_OPTION("consumers", "how many processes receive", consumers, 1, MAX_SIDE),
-    NUMBER_OPTION("messages", "how many each producer sends", messages, 1, MAX_MESSAGES),
-    NUMBER_OPTION("size", "the bytes in a message", message_size, SMALL_MESSAGE, LARGEST_MESSAGE),
-    FLAG_OPTION("compare", "time every way, with small and large messages", compare),
+    VARIANT_OPTION("--via", "how messages travel", way, ways),
+    FLAG_OPTION("--rendezvous", "a send blocks until a receive: for mailbox and direct", rendezvous),
+    NUMBER_OPTION("--producers", "how many processes send", producers, 1, MAX_SIDE),
+    NUMBER_OPTION("--consumers", "how many processes receive", consumers, 1, MAX_SIDE),
+    NUMBER_OPTION("--messages", "how many each producer sends", messages, 1, MAX_MESSAGES),
+    NUMBER_OPTION("--size", "the bytes in a message", message_size, SMALL_MESSAGE, LARGEST_MESSAGE),
+    FLAG_OPTION("--compare", "time every way, with small and large messages", compare),
 };
 
 static const struct program program = {

@@ -14,10 +14,10 @@ static int milliseconds = 50;
 static int blocked_count, ready_count;
 
 static const struct program_option options[] = {
-    NUMBER_OPTION("milliseconds", "the least time to spend on a row", milliseconds, 1, 10000),
-    NUMBER_OPTION("blocked", "other threads, each blocked on a semaphore", blocked_count, 0,
+    NUMBER_OPTION("--milliseconds", "the least time to spend on a row", milliseconds, 1, 10000),
+    NUMBER_OPTION("--blocked", "other threads, each blocked on a semaphore", blocked_count, 0,
                   MAX_CROWD),
-    NUMBER_OPTION("ready", "other threads, ready but less urgent", ready_count, 0, MAX_CROWD),
+    NUMBER_OPTION("--ready", "other threads, ready but less urgent", ready_count, 0, MAX_CROWD),
 };
 
 static const struct program program = {"syncbench",
