@@ -13,9 +13,10 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-// One access, which the compiler may not repeat, split or drop. It orders nothing.
-#define load_once(place) __atomic_load_n(&(place), __ATOMIC_RELAXED)
-#define store_once(place, value) __atomic_store_n(&(place), (value), __ATOMIC_RELAXED)
+// One access, which the compiler may not repeat, split or drop. It orders nothing. An aligned
+// load or store is indivisible already; GCC would spend an amoswap on even a relaxed atomic store.
+#define load_once(place) (*(const volatile __typeof__(place) *)&(place))
+#define store_once(place, value) ((void)(*(volatile __typeof__(place) *)&(place) = (value)))
 
 // After a load, this makes it an acquire: earlier reads before later reads and writes.
 static inline void fence_acquire(void)
