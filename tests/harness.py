@@ -56,6 +56,7 @@ class Terminal(pexpect.spawn):
         super().__init__(command[0], [str(word) for word in command[1:]], cwd=cwd, timeout=TIMEOUT,
                          env=environment(**{name: str(value) for name, value in variables.items()}),
                          encoding="utf-8", codec_errors="replace")
+        del self.command  # pexpect keeps a string there, which would hide the method below.
         self.delaybeforesend = None
         self.logfile_read = sys.stdout  # pytest shows it when the test fails.
 
