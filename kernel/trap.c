@@ -34,6 +34,8 @@ static void handle_interrupt(long cause)
         hart->ipis++;
         ipi_acknowledge();
         halt_if_panicking();
+        if (unlikely(hart->on_ipi))
+            hart->on_ipi();
     } else {
         hart->device_interrupts++;
         handle_device_interrupt();

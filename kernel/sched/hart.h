@@ -29,6 +29,7 @@ struct hart {
     hart_set owed_ipis;      // to send once the scheduler lock is released
     uint64_t alarm_set;      // when the timer will next interrupt
     struct thread *departed; // has exited, and its stack is about to be free
+    void (*on_ipi)(void);    // lets `misuse` run code in a real interrupt handler
     uint64_t timer_interrupts, ipis, device_interrupts;
 } __attribute__((aligned(64))); // harts do not share cache lines
 

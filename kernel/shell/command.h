@@ -26,7 +26,14 @@ struct shell_context;
 
 // ---- Commands. ----
 
-enum command_group { GROUP_BASICS, GROUP_LOOKING, GROUP_KNOBS, GROUP_SEARCHING, GROUP_COUNT };
+enum command_group {
+    GROUP_BASICS,
+    GROUP_LOOKING,
+    GROUP_KNOBS,
+    GROUP_SEARCHING,
+    GROUP_EXPERIMENTS,
+    GROUP_COUNT
+};
 
 struct command {
     const char *name;

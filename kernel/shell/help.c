@@ -1,7 +1,8 @@
 // `help`, `programs` and --help.
 #include "kernel/shell/internal.h"
 
-static const char *const group_names[GROUP_COUNT] = {"Basics", "Looking", "Knobs", "Searching"};
+static const char *const group_names[GROUP_COUNT] = {"Basics", "Looking", "Knobs", "Searching",
+                                                     "Kernel experiments"};
 
 int line_length(const char *text)
 {
