@@ -163,14 +163,9 @@ void actor_time_out(struct actor *actor)
     BUSY_AWAIT(!LOCKED(actor_thread(actor)->timeout_slot));
 }
 
-// As for a user thread, the priority is so that it gets a hart to die on.
 void actor_kill(struct actor *actor)
 {
-    scheduler_lock();
-    thread_kill(actor_thread(actor));
-    priority_set_base(actor_thread(actor), PRIORITY_DYING);
-    scheduler_unlock();
-    AWAIT(!LOCKED(thread_find(actor->id)));
+    kill_thread(actor->id);
 }
 
 void actor_set_priority(struct actor *actor, int priority)

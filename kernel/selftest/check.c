@@ -2,6 +2,7 @@
 #include "kernel/selftest/check.h"
 
 #include "kernel/lib/string.h"
+#include "kernel/sched/priority.h"
 #include "kernel/sched/timeout.h"
 
 #define SHORTEST_POLL (30 * MICROSECONDS)
@@ -35,6 +36,12 @@ void stay_busy_for(uint64_t duration)
         cpu_wait_for_interrupt();
         interrupts_restore();
     } while (clock_now() < end && !is_killed());
+}
+
+void compute_for(uint64_t duration)
+{
+    for (uint64_t end = clock_now() + duration; clock_now() < end;)
+        continue;
 }
 
 // The longer it has waited, the less often it looks.
@@ -84,6 +91,19 @@ void join(int thread_id)
 {
     if (thread_join(thread_id, FOREVER) != 0)
         leave_test();
+}
+
+// As for a user thread, the priority is so that it gets a hart to die on.
+void kill_thread(int thread_id)
+{
+    scheduler_lock();
+    struct thread *thread = thread_find(thread_id);
+    if (thread) {
+        thread_kill(thread);
+        priority_set_base(thread, PRIORITY_DYING);
+    }
+    scheduler_unlock();
+    AWAIT(!LOCKED(thread_find(thread_id)));
 }
 
 void stay_on_hart(int index)

@@ -90,6 +90,9 @@ void poll_again_soon(const struct polling *polling, bool keep_hart);
 // to the harts that have work. It also works with interrupts off.
 void stay_busy_for(uint64_t duration);
 
+// Really keeps the hart busy.
+void compute_for(uint64_t duration);
+
 // Gives a thread in a timed wait another deadline. Needs the scheduler lock.
 void move_deadline(struct thread *thread, uint64_t deadline);
 
@@ -129,6 +132,9 @@ int spawn(struct thread_plan plan);
 // Wait for one thread to return, or for all that the test has started.
 void join(int thread_id);
 void join_all(void);
+
+// If there is such a thread, kills it, and waits until it has gone.
+void kill_thread(int thread_id);
 
 // Unlocks the caller's locks and ends it.
 _Noreturn void leave_test(void);

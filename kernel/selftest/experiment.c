@@ -1,10 +1,5 @@
-// Options and verdicts for the commands of this folder.
+// See experiment.h.
 #include "kernel/selftest/experiment.h"
-
-#include "kernel/console/console.h"
-#include "kernel/lib/string.h"
-
-#define STATUS_INTERRUPTED 130
 
 static void print_character(char c, void *unused)
 {
@@ -27,14 +22,15 @@ void print_verdict(bool passed, const char *command, const char *format, ...)
     console_release();
 }
 
-int experiment_run(const char *command, void (*function)(void *), void *argument)
+int experiment_run(struct shell_context *context, const char *command, void (*function)(void *),
+                   void *argument)
 {
     struct selftest_result result = supervise(function, argument, FOREVER);
     switch (result.outcome) {
     case SELFTEST_PASSED:
         return 0;
     case SELFTEST_INTERRUPTED:
-        return STATUS_INTERRUPTED;
+        return MAX(shell_stop_status(context), STATUS_FAILED);
     case SELFTEST_SKIPPED:
         console_print("%s: %s\n", command, result.detail);
         return STATUS_CANNOT_RUN;
@@ -42,4 +38,15 @@ int experiment_run(const char *command, void (*function)(void *), void *argument
         print_verdict(false, command, "%s", result.detail);
         return STATUS_FAILED;
     }
+}
+
+bool trial_begin(struct trial *trial, int argc, char **argv)
+{
+    if (!parse_options(argc, argv,
+                       OPTIONS({"--seed", &trial->seed, 0, INT64_MAX},
+                               {"--rounds", &trial->rounds, 1, INT32_MAX})))
+        return false;
+    console_print("%s: seed %ld, %ld round%s, %d hart%s\n", argv[0], trial->seed, trial->rounds,
+                  trial->rounds == 1 ? "" : "s", hart_count, hart_count == 1 ? "" : "s");
+    return true;
 }

@@ -1,4 +1,5 @@
 // The three spinlock algorithms, and the kernel's spinlock on top of each.
+#include "kernel/selftest/bare_lock.h"
 #include "kernel/selftest/check.h"
 
 #define CONTEST_TIME (25 * MILLISECONDS)
@@ -6,44 +7,22 @@
 // ---- The bare algorithms. ----
 
 struct contest {
-    enum spinlock_kind kind;
-    uint32_t flag;
-    struct tickets tickets;
+    struct bare_lock lock;
     uint32_t arrived, inside, entries; // changed atomically
     long counter;                      // guarded by the lock under test
     uint64_t end;
 };
-
-static void lock(struct contest *contest)
-{
-    interrupts_disable();
-    if (contest->kind == SPINLOCK_SWAP)
-        swap_lock(&contest->flag);
-    else if (contest->kind == SPINLOCK_COMPARE_AND_SWAP)
-        compare_and_swap_lock(&contest->flag);
-    else
-        ticket_lock(&contest->tickets);
-}
-
-static void unlock(struct contest *contest)
-{
-    if (contest->kind == SPINLOCK_TICKET)
-        ticket_unlock(&contest->tickets);
-    else
-        flag_unlock(&contest->flag);
-    interrupts_restore();
-}
 
 static void contend(void *argument)
 {
     struct contest *contest = argument;
     atomic_add(&contest->arrived, 1);
     do {
-        lock(contest);
+        bare_lock_acquire(&contest->lock);
         bool is_alone = atomic_add(&contest->inside, 1) == 0;
         store_once(contest->counter, load_once(contest->counter) + 1);
         atomic_add(&contest->inside, -1);
-        unlock(contest);
+        bare_lock_release(&contest->lock);
         CHECK(is_alone);
         atomic_add(&contest->entries, 1);
     } while (clock_now() < load_once(contest->end));
@@ -52,10 +31,10 @@ static void contend(void *argument)
 // The lock is held until every rival is at it, so there is contention however the host runs them.
 static void hold_contest(enum spinlock_kind kind)
 {
-    struct contest *contest = NEW(struct contest, {.kind = kind});
+    struct contest *contest = NEW(struct contest, {.lock.kind = kind});
     uint32_t rivals = MIN(hart_count, 3) - 1;
     stay_on_hart(0);
-    lock(contest);
+    bare_lock_acquire(&contest->lock);
     for (uint32_t i = 1; i <= rivals; i++)
         SPAWN(contend, contest, "rival", LOW, .affinity = hart_bit(&harts[i]));
     while (load_once(contest->arrived) < rivals && !is_killed())
@@ -63,7 +42,7 @@ static void hold_contest(enum spinlock_kind kind)
     stay_busy_for(MILLISECONDS);
     long entered_while_held = load_once(contest->counter);
     store_once(contest->end, clock_now() + CONTEST_TIME);
-    unlock(contest);
+    bare_lock_release(&contest->lock);
 
     contend(contest);
     join_all();
@@ -86,26 +65,28 @@ SELFTEST_ON_HARTS(2, spinlock, ticket_admits_one_hart_at_a_time)
     hold_contest(SPINLOCK_TICKET);
 }
 
-static void enter_once(void *contest)
+static void enter_once(void *argument)
 {
-    lock(contest);
+    struct contest *contest = argument;
+    bare_lock_acquire(&contest->lock);
     note_own_name(NULL);
-    unlock(contest);
+    bare_lock_release(&contest->lock);
 }
 
 // It starts where the tickets are about to wrap round.
 SELFTEST_ON_HARTS(3, spinlock, ticket_serves_harts_in_order_of_arrival)
 {
-    struct contest *contest = NEW(struct contest, {SPINLOCK_TICKET, .tickets = {-2U, -2U}});
+    struct contest *contest =
+        NEW(struct contest, {.lock = {SPINLOCK_TICKET, .tickets = {-2U, -2U}}});
     stay_on_hart(0);
-    lock(contest);
+    bare_lock_acquire(&contest->lock);
     for (int i = 2; i >= 1; i--) {
-        uint32_t next = load_once(contest->tickets.next);
+        uint32_t next = load_once(contest->lock.tickets.next);
         SPAWN(enter_once, contest, i == 2 ? "first" : "second", LOW, hart_bit(&harts[i]));
-        while (load_once(contest->tickets.next) == next && !is_killed())
+        while (load_once(contest->lock.tickets.next) == next && !is_killed())
             stay_busy_for(100 * MICROSECONDS);
     }
-    unlock(contest);
+    bare_lock_release(&contest->lock);
     enter_once(contest);
     join_all();
     CHECK_EVENTS("first second test");
@@ -138,7 +119,7 @@ SELFTEST(spinlock, interrupts_stay_off_until_the_last_is_released)
 #define WORKERS 3
 #define ROUNDS 8
 
-struct workload {
+struct chores {
     struct spinlock lock;
     struct mutex mutex;
     int under_spinlock, under_mutex;
@@ -147,7 +128,7 @@ struct workload {
 
 static void be_refused(void *argument)
 {
-    struct workload *work = argument;
+    struct chores *work = argument;
     CHECK(!spinlock_try_acquire(&work->lock));
     CHECK(interrupts_are_on());
     atomic_add(&work->refusals, 1);
@@ -155,7 +136,7 @@ static void be_refused(void *argument)
 
 static void use_the_kernel(void *argument)
 {
-    struct workload *work = argument;
+    struct chores *work = argument;
     for (int round = 0; round < ROUNDS; round++) {
         spinlock_acquire(&work->lock);
         work->under_spinlock++;
@@ -171,7 +152,7 @@ static void use_the_kernel(void *argument)
 
 static void run_kernel_on(enum spinlock_kind kind)
 {
-    struct workload *work = NEW(struct workload, {.lock.name = "work", .mutex = MUTEX("work")});
+    struct chores *work = NEW(struct chores, {.lock.name = "work", .mutex = MUTEX("work")});
     CHECK_EQUAL(spinlock_set_kind(kind), 0);
     CHECK_EQUAL(spinlock_kind, kind);
     for (int i = 0; i < WORKERS; i++)
