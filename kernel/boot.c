@@ -116,6 +116,7 @@ void boot_first_hart(unsigned long hart_id, const void *device_tree)
     for (int i = 0; i < hart_count; i++)
         harts[i] = (struct hart){
             .index = i,
+            .bit = 1U << i,
             .hardware_id = machine.hart_ids[i],
             .alarm_wanted = FOREVER,
             .alarm_set = FOREVER,

@@ -12,6 +12,20 @@
 #include "kernel/proc/process.h"
 #include "kernel/proc/syscall.h"
 
+static void handle_system_call(void)
+{
+    struct trap_frame *call = &current_thread()->user;
+    const struct syscall *syscall = &syscall_table[MIN(call->a7, SYSCALL_COUNT)];
+    call->pc += ECALL_SIZE;
+    if (syscall->is_brief) {
+        call->a0 = syscall->handler(call);
+    } else {
+        interrupts_restore();
+        call->a0 = syscall->handler(call);
+        interrupts_disable();
+    }
+}
+
 static void handle_device_interrupt(void)
 {
     unsigned source = plic_claim();
@@ -54,7 +68,7 @@ void trap_from_kernel(long cause, struct trap_frame *frame)
 }
 
 // Asynchronous cancellation: see SYS_thread_interrupt.
-static void divert(struct thread *self)
+static SLOW_PATH void divert(struct thread *self)
 {
     scheduler_lock();
     uint32_t *guard = user_word(self->process->space, self->divert_guard);
@@ -66,7 +80,7 @@ static void divert(struct thread *self)
 
 // Whoever kills or diverts a running thread also makes its hart reschedule. So if the flags are
 // missed here, the IPI brings the thread straight back.
-void prepare_to_leave_kernel(void)
+inline void prepare_to_leave_kernel(void)
 {
     struct thread *self = current_thread();
     while (unlikely(load_once(self->hart->must_reschedule)))
@@ -82,7 +96,7 @@ void prepare_to_leave_kernel(void)
 void trap_from_user(long cause)
 {
     if (cause == TRAP_SYSTEM_CALL)
-        syscall_dispatch();
+        handle_system_call();
     else if (cause < 0)
         handle_interrupt(cause);
     else

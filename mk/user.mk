@@ -7,7 +7,8 @@ USER_MACHINE := -march=rv64imafdc -mabi=lp64d -mcmodel=medany --specs=picolibc.s
 USER_BASE_FLAGS := $(USER_MACHINE) -g -fno-omit-frame-pointer -idirafter .
 USER_FLAGS := $(USER_BASE_FLAGS) -std=gnu11 -Iuser/include $(WARNINGS) \
     -ffunction-sections -fdata-sections
-LIBRARY_FLAGS := $(USER_FLAGS) -O2
+HOOK_FLAGS := $(USER_FLAGS) -O2
+LIBRARY_FLAGS := $(HOOK_FLAGS) -fomit-frame-pointer
 # Every call keeps its frame, so that reports and gdb show the code as it is written.
 PROGRAM_FLAGS := $(USER_FLAGS) -O1 -fno-optimize-sibling-calls -fno-inline
 # Students write on x86, where char is signed. The specs file makes user/include a system folder,
@@ -50,7 +51,7 @@ endef
 
 USER_OBJECTS :=
 $(eval $(call archive_rule,plain,library,$(LIBRARY_SOURCES),LIBRARY_FLAGS))
-$(eval $(call archive_rule,plain,hooks,$(EXPLORE_SOURCES),LIBRARY_FLAGS))
+$(eval $(call archive_rule,plain,hooks,$(EXPLORE_SOURCES),HOOK_FLAGS))
 $(foreach variant,$(VARIANTS),\
     $(eval $(call archive_rule,$(variant),common,$(COMMON_SOURCES),PROGRAM_FLAGS))\
     $(eval $(call archive_rule,$(variant),toolkit,$(TOOLKIT_SOURCES),PROGRAM_FLAGS))\

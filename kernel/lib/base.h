@@ -7,6 +7,9 @@
 
 #define unlikely(condition) __builtin_expect(!!(condition), 0)
 
+// Keeps a rarely called function out of its caller, which then has fewer registers to save.
+#define SLOW_PATH __attribute__((noinline))
+
 #define ARRAY_LENGTH(array) (sizeof(array) / sizeof((array)[0]))
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))

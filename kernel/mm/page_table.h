@@ -15,6 +15,7 @@ void kernel_page_table_init(uintptr_t memory_end);
 static inline pte_t *page_table_find(pte_t *root, uintptr_t address)
 {
     pte_t *table = root;
+#pragma GCC unroll 2
     for (int level = PAGE_TABLE_TOP_LEVEL; level > 0; level--) {
         pte_t entry = load_once(table[pte_index(address, level)]);
         if ((entry & PTE_FLAGS) != PTE_VALID)

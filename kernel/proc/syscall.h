@@ -7,14 +7,14 @@
 typedef long syscall_handler(const struct trap_frame *call);
 
 struct syscall {
-    enum syscall_number number;
     syscall_handler *handler;
+    enum syscall_number number;
     bool is_brief;
 };
 
 #define DEFINE_SYSCALL(name, brief)                                                            \
     static syscall_handler sys_##name;                                                         \
-    static const struct syscall syscall_##name REGISTERED(syscalls) = {SYS_##name, sys_##name, \
+    static const struct syscall syscall_##name REGISTERED(syscalls) = {sys_##name, SYS_##name, \
                                                                        brief};                 \
     static long sys_##name(__attribute__((unused)) const struct trap_frame *call)
 
@@ -25,10 +25,10 @@ struct syscall {
 // them, since turning them on and straight off again would cost more than the work.
 #define BRIEF_SYSCALL(name) DEFINE_SYSCALL(name, true)
 
-void syscalls_init(void);
+// By number. The last entry answers every number that means nothing.
+extern struct syscall syscall_table[SYSCALL_COUNT + 1];
 
-// Runs the call that the current thread's user registers ask for.
-void syscall_dispatch(void);
+void syscalls_init(void);
 
 // User code must not be able to ask for UNINTERRUPTIBLE.
 static inline uint64_t user_deadline(uint64_t deadline)

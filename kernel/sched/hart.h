@@ -11,6 +11,7 @@ typedef uint32_t hart_set;
 struct hart {
     // Set at boot.
     int index;
+    hart_set bit;
     unsigned long hardware_id;
     struct thread *idle;
 
@@ -31,7 +32,7 @@ struct hart {
     struct thread *departed; // has exited, and its stack is about to be free
     void (*on_ipi)(void);    // lets `misuse` run code in a real interrupt handler
     uint64_t timer_interrupts, ipis, device_interrupts;
-} __attribute__((aligned(64))); // harts do not share cache lines
+} __attribute__((aligned(256))); // harts do not share cache lines
 
 extern struct hart harts[MAX_HARTS];
 extern int hart_count;
@@ -40,7 +41,7 @@ extern int hart_count;
 
 static inline hart_set hart_bit(const struct hart *hart)
 {
-    return 1U << hart->index;
+    return hart->bit;
 }
 
 static inline hart_set all_harts(void)

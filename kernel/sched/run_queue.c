@@ -29,16 +29,19 @@ static struct hart *least_urgent_hart(const struct thread *thread)
 }
 
 // A thread that loses its invitation to a more urgent one looks for another hart in its turn.
+static SLOW_PATH void invite(struct hart *hart, struct thread *thread)
+{
+    struct thread *displaced = run_queue_cancel_invitation(hart);
+    hart->invited = thread;
+    thread->invited_to = hart;
+    scheduler_poke(hart);
+    if (displaced)
+        run_queue_find_hart(displaced);
+}
+
 void run_queue_find_hart(struct thread *thread)
 {
-    while (thread) {
-        struct hart *hart = least_urgent_hart(thread);
-        if (!hart)
-            return;
-        struct thread *displaced = run_queue_cancel_invitation(hart);
-        hart->invited = thread;
-        thread->invited_to = hart;
-        scheduler_poke(hart);
-        thread = displaced;
-    }
+    struct hart *hart = least_urgent_hart(thread);
+    if (hart)
+        invite(hart, thread);
 }

@@ -77,7 +77,7 @@ static void reschedule(void)
         run_queue_find_hart(invited);
     if (previous == next)
         return;
-    if (previous->state == THREAD_READY && previous != hart->idle)
+    if (previous->state == THREAD_READY && previous->affinity != hart_bit(hart))
         run_queue_find_hart(previous);
     switch_to(hart, next);
 }

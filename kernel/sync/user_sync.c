@@ -9,7 +9,7 @@
 #include "kernel/proc/syscall.h"
 #include "kernel/sync/turnstile.h"
 
-static uint32_t *word_at(uintptr_t address)
+static inline uint32_t *word_at(uintptr_t address)
 {
     return user_word(current_process()->space, address);
 }

@@ -10,7 +10,7 @@
 
 static int value_of(const sem_t *semaphore)
 {
-    return (int)peek(&semaphore->header.word);
+    return peek((const int *)&semaphore->header.word);
 }
 
 static int fail(long error)
@@ -62,23 +62,32 @@ int sem_wait(sem_t *semaphore)
     return 0;
 }
 
-int sem_post(sem_t *semaphore)
+static inline bool try_to_give(sem_t *semaphore, int value)
+{
+    return value >= 0 && value < SEM_VALUE_MAX &&
+           swap_release(&semaphore->header.word, value, value + 1);
+}
+
+static SLOW_PATH int give(sem_t *semaphore)
 {
     if (semaphore->state != OBJECT_READY)
         return unusable(semaphore);
-    for (;;) {
-        int value = value_of(semaphore);
+    for (int value; !try_to_give(semaphore, value = value_of(semaphore));) {
         if (value == SEM_VALUE_MAX)
             return fail(EOVERFLOW);
-        if (value >= 0) {
-            if (swap_release(&semaphore->header.word, value, value + 1))
-                return 0;
-        } else {
-            long result = turnstile_syscall(SYS_semaphore_signal, &semaphore->header.word);
-            if (result != -EAGAIN) // which means that the last waiter has just given up
-                return (int)posix_result(result);
-        }
+        long result =
+            value < 0 ? turnstile_syscall(SYS_semaphore_signal, &semaphore->header.word) : -EAGAIN;
+        if (result != -EAGAIN) // which means that the value has changed meanwhile
+            return (int)posix_result(result);
     }
+    return 0;
+}
+
+int sem_post(sem_t *semaphore)
+{
+    if (semaphore->state != OBJECT_READY || !try_to_give(semaphore, value_of(semaphore)))
+        return give(semaphore);
+    return 0;
 }
 
 int sem_trywait(sem_t *semaphore)
