@@ -6,6 +6,7 @@
 
 #include "arch/riscv/plic.h"
 #include "kernel/console/console.h"
+#include "kernel/debug/lock_order.h"
 #include "kernel/machine.h"
 #include "kernel/mm/user_memory.h"
 #include "kernel/proc/fault.h"
@@ -40,6 +41,8 @@ static void handle_interrupt(long cause)
 {
     struct hart *hart = this_hart();
     thread_check_stack();
+    if (LOCK_ORDER_CHECKS)
+        lock_order_note_interrupt();
     hart->in_interrupt = true;
     if (cause == TRAP_TIMER) {
         hart->timer_interrupts++;

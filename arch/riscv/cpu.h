@@ -3,6 +3,7 @@
 
 #include "arch/riscv/csr.h"
 
+#include <stdbool.h>
 #include <stdint.h>
 
 static inline void cpu_interrupts_off(void)
@@ -13,6 +14,11 @@ static inline void cpu_interrupts_off(void)
 static inline void cpu_interrupts_on(void)
 {
     csr_set(sstatus, SSTATUS_SIE);
+}
+
+static inline bool cpu_interrupts_are_on(void)
+{
+    return csr_read(sstatus) & SSTATUS_SIE;
 }
 
 // Sleeps until an interrupt is pending, whether or not interrupts are on.

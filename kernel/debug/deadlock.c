@@ -59,22 +59,19 @@ static bool depends_on_owner(const struct thread *thread)
     return queue->kind == WAIT_MUTEX && !(thread->process->job->passed_mutexes & mutex_bit(word));
 }
 
-// The chain may lead into a cycle that the caller is no part of. To notice that, a marker is moved
-// up to the walker after 1, 2, 4, ... steps.
+// Takes only a few steps, however many threads there are. A chain that is longer may be a cycle, or
+// may not: the detector finds out, once for all the threads that block in the meantime.
 void deadlock_follow_owners(const struct thread *owner)
 {
-    const struct thread *marker = owner;
-    for (unsigned steps = 1; depends_on_owner(owner) && owner->stall == STALLED; steps++) {
+    for (int steps = 0; steps < MAX_STEPS; steps++) {
+        if (!owner || owner->stall != STALLED || !depends_on_owner(owner))
+            return;
         owner = owner->blocked_on->owner;
-        if (!owner)
-            return;
-        if (owner == marker) {
-            owner->process->job->has_had_cycle = true;
-            ring();
-            return;
-        }
-        if ((steps & (steps - 1)) == 0)
-            marker = owner;
+    }
+    struct job *job = current_process()->job;
+    if (job->cycle_check_time == 0) {
+        job->cycle_check_time = clock_now() + CYCLE_GRACE;
+        ring();
     }
 }
 

@@ -1,6 +1,7 @@
 // There is nothing about priorities here: the wait queue sees to them when its owner changes.
 #include "kernel/sync/mutex.h"
 
+#include "kernel/debug/lock_order.h"
 #include "kernel/sched/scheduler.h"
 
 // Needs no lock: while the caller runs, nobody else can make it the owner or stop it being one.
@@ -17,6 +18,8 @@ int mutex_lock_until(struct mutex *mutex, uint64_t deadline)
 
     int result = 0;
     scheduler_lock();
+    if (LOCK_ORDER_CHECKS && deadline >= FOREVER)
+        lock_order_check_mutex(mutex, __builtin_return_address(0));
     if (!mutex->queue.owner)
         wait_queue_set_owner(&mutex->queue, current_thread());
     else

@@ -6,6 +6,7 @@
 
 struct mutex {
     struct wait_queue queue; // `queue.owner` holds the mutex
+    struct lock_class *class; // see kernel/debug/lock_order.c
 };
 
 // The owner inherits the priority of its waiters. The kernel itself uses only this kind.

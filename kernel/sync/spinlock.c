@@ -1,6 +1,8 @@
 // The checks and bookkeeping around the algorithms in spin_algorithms.h.
 #include "kernel/sync/spinlock.h"
 
+#include "kernel/debug/lock_order.h"
+
 enum spinlock_kind spinlock_kind = SPINLOCK_SWAP;
 
 static void note_acquired(struct spinlock *lock, struct hart *hart)
@@ -27,6 +29,8 @@ void spinlock_acquire(struct spinlock *lock)
     struct hart *holder = load_once(lock->holder);
     if (unlikely(holder == hart))
         panic("spinlock \"%s\" taken twice by one hart", lock->name);
+    if (LOCK_ORDER_CHECKS)
+        lock_order_check_spinlock(lock, __builtin_return_address(0));
 
     if (spinlock_kind == SPINLOCK_SWAP)
         swap_lock(&lock->locked);
@@ -69,6 +73,8 @@ void spinlock_release_leaving_interrupts_off(struct spinlock *lock)
 {
     if (unlikely(!spinlock_is_held(lock)))
         panic("releasing spinlock \"%s\", which this hart does not hold", lock->name);
+    if (LOCK_ORDER_CHECKS)
+        lock_order_note_release(lock);
     note_released(lock, this_hart());
     if (spinlock_kind == SPINLOCK_TICKET)
         ticket_unlock(&lock->tickets);

@@ -13,6 +13,7 @@ struct spinlock {
     uint32_t locked;        // for the swap and compare-and-swap kinds
     struct tickets tickets; // for the ticket kind
     const char *name;
+    struct lock_class *class; // see kernel/debug/lock_order.c
 
     // Written only by the holder.
     struct hart *holder;
