@@ -9,8 +9,12 @@
 #include "kernel/shell/command.h"
 #include "kernel/sync/turnstile.h"
 
+// How far a thread that blocks follows the chain of owners.
+#define MAX_STEPS 4
+// The least time between two searches of a job for cycles.
+#define CYCLE_CHECK_DELAY (20 * MILLISECONDS)
 // A cycle is left this long, since the rest of the job often stalls too, and one report is enough.
-#define CYCLE_GRACE (50 * MILLISECONDS)
+#define CYCLE_GRACE (30 * MILLISECONDS)
 // And this long, if it looks as though a third thread may be meant to unlock one of the mutexes.
 #define DOUBTFUL_CYCLE_GRACE (1500 * MILLISECONDS)
 // How often to look at a job that only other jobs can help, since they may lose the means to.
@@ -64,13 +68,13 @@ static bool depends_on_owner(const struct thread *thread)
 void deadlock_follow_owners(const struct thread *owner)
 {
     for (int steps = 0; steps < MAX_STEPS; steps++) {
-        if (!owner || owner->stall != STALLED || !depends_on_owner(owner))
+        if (!owner || owner->stall == STALLED_AND_REPORTED || !depends_on_owner(owner))
             return;
         owner = owner->blocked_on->owner;
     }
     struct job *job = current_process()->job;
     if (job->cycle_check_time == 0) {
-        job->cycle_check_time = clock_now() + CYCLE_GRACE;
+        job->cycle_check_time = clock_now() + CYCLE_CHECK_DELAY;
         ring();
     }
 }
@@ -127,30 +131,27 @@ static void mark_reported(struct thread *thread)
 }
 
 // Reports the cycles whose grace is over, and those in the process that is `leaving`, if any.
-// Returns when to look again.
-static uint64_t judge_cycles(struct job *job, const struct process *leaving, struct report *report)
+static void judge_cycles(struct job *job, const struct process *leaving, struct report *report)
 {
     int count = find_cycles(job, may_be_in_new_cycle, cycles), due = 0;
-    uint64_t next_look = count == MAX_CYCLES ? clock_now() + CYCLE_GRACE : FOREVER;
     for (int i = 0; i < count; i++) {
         uint64_t when = verdict_time(&cycles[i]);
         if (leaving ? cycles[i].oldest->process == leaving : when <= clock_now())
             cycles[due++] = cycles[i];
-        else
-            next_look = MIN(next_look, when);
     }
+    bool has_more = due < count || count == MAX_CYCLES;
+    job->cycle_check_time = has_more ? clock_now() + CYCLE_CHECK_DELAY : 0;
     if (due > 0)
         report_cycles(report, job, cycles, due);
     for (int i = 0; i < due; i++)
         for_each_in_cycle (&cycles[i], thread)
             mark_reported(thread);
-    return next_look;
 }
 
 void deadlock_before_exit(void)
 {
     struct process *process = current_process();
-    if (!load_once(process->job->has_had_cycle))
+    if (!load_once(process->job->cycle_check_time))
         return;
     console_hold();
     struct report report = REPORT_IN(report_text);
@@ -180,6 +181,7 @@ static bool is_deadlocked(struct job *job)
 static void judge_deadlock(struct job *job, struct report *report)
 {
     bool is_news = !job->was_kept;
+    job->cycle_check_time = 0;
     for_each_thread_of (job, thread) {
         is_news |= thread->stall != STALLED_AND_REPORTED;
         mark_reported(thread);
@@ -202,7 +204,7 @@ static struct job *job_led_by(const struct process *process)
 static bool needs_a_look(const struct process *process)
 {
     struct job *job = process->state == PROCESS_LIVE ? job_led_by(process) : NULL;
-    return job && (job->moving_threads == 0 || job->has_had_cycle || job->is_watched);
+    return job && (job->moving_threads == 0 || job->cycle_check_time || job->is_watched);
 }
 
 // The console is held throughout, and the job is ended last, so the prompt comes after the report.
@@ -217,9 +219,11 @@ static uint64_t examine(const struct process *process)
     if (job && is_deadlocked(job)) {
         judge_deadlock(job, &report);
         doomed_id = job->was_kept ? 0 : process->id;
-    } else if (job && job->has_had_cycle) {
-        next_look = judge_cycles(job, NULL, &report);
+    } else if (job && job->cycle_check_time && job->cycle_check_time <= clock_now()) {
+        judge_cycles(job, NULL, &report);
     }
+    if (job && job->cycle_check_time)
+        next_look = job->cycle_check_time;
     if (job && job->is_watched)
         next_look = MIN(next_look, clock_now() + WATCH_INTERVAL);
     scheduler_unlock();

@@ -1,7 +1,7 @@
 // The deadlock detector's hooks. They only count; a kernel thread does the thinking.
 //
 // A user thread that waits with no deadline is *stalled*. When a job has no other kind of thread
-// left, or a chain of stalled owners closes on itself, the detector takes a closer look.
+// left, or a chain of stalled owners seems not to end, the detector takes a closer look.
 #pragma once
 
 #include "kernel/proc/job.h"

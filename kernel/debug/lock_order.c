@@ -31,7 +31,7 @@ static struct lock_class *find_class(const char *name, bool is_spinlock)
     swap_lock(&graph_lock);
     while (class < classes + class_count &&
            (class->is_spinlock != is_spinlock || strcmp(class->name, key) != 0))
-        class++;
+        class ++;
     if (class == classes + ARRAY_LENGTH(classes))
         panic("the lock-order checker has room for only %d lock names", MAX_CLASSES);
     if (class == classes + class_count) {

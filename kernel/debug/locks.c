@@ -22,11 +22,11 @@
 struct row {
     char name[DESCRIPTION_SIZE], value[16], owner[DESCRIPTION_SIZE];
     const char *kind;
-    const struct wait_queue *queue; // NULL if it has none
+    struct wait_queue *queue; // NULL if it has none
     uint64_t contended;
 };
 
-static void add_waiters(struct report *report, const struct wait_queue *queue)
+static void add_waiters(struct report *report, struct wait_queue *queue)
 {
     int count = wait_queue_length(queue), named = 0;
     report_add(report, "    waiting:");
@@ -79,7 +79,7 @@ static struct row spinlock_row(const struct spinlock *lock)
     return row;
 }
 
-static struct row queue_row(const struct wait_queue *queue)
+static struct row queue_row(struct wait_queue *queue)
 {
     struct row row = {.kind = wait_kind_name(queue->kind), .value = "-", .queue = queue};
     row.contended = queue->waits;
@@ -94,9 +94,9 @@ static struct row queue_row(const struct wait_queue *queue)
 }
 
 // What the thread in this slot waits on, if it is first in that queue; so each queue comes up once.
-static const struct wait_queue *queue_led_from(size_t slot)
+static struct wait_queue *queue_led_from(size_t slot)
 {
-    const struct wait_queue *queue = threads[slot] ? threads[slot]->blocked_on : NULL;
+    struct wait_queue *queue = threads[slot] ? threads[slot]->blocked_on : NULL;
     bool is_first = queue && thread_at(queue->waiters.first) == threads[slot];
     return is_first && queue->kind <= WAIT_BARRIER ? queue : NULL;
 }
@@ -126,7 +126,7 @@ static void list_kernel_locks(struct report *report)
 
     for (size_t slot = 0; slot < MAX_THREADS; slot++) {
         scheduler_lock();
-        const struct wait_queue *queue = queue_led_from(slot);
+        struct wait_queue *queue = queue_led_from(slot);
         if (queue && !queue->is_turnstile && !is_global_mutex(queue)) {
             row = queue_row(queue);
             add_row(report, &row);
@@ -209,7 +209,7 @@ static void list_awaited_objects(struct report *report, const struct subject *su
 {
     for (size_t slot = 0; slot < MAX_THREADS; slot++) {
         scheduler_lock();
-        const struct wait_queue *queue = queue_led_from(slot);
+        struct wait_queue *queue = queue_led_from(slot);
         if (queue && queue->is_turnstile && threads[slot]->process == subject->process &&
             is_still_there(subject)) {
             uintptr_t address = threads[slot]->waited_address;

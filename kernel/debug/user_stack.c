@@ -4,8 +4,6 @@
 #include "kernel/debug/symbols.h"
 #include "kernel/mm/user_memory.h"
 
-#define MAX_DEPTH 256
-
 bool process_peek(const struct process *process, uintptr_t address, void *to, size_t length)
 {
     if (process->is_ending) // its page tables may be gone
@@ -53,7 +51,7 @@ bool frame_step_out(struct user_frame *frame)
 {
     const struct frame_rule *rule = rule_for(frame);
     uintptr_t ra = frame->ra, s0 = frame->s0;
-    if (!frame->top || frame->depth == MAX_DEPTH || !restore(frame, rule->ra_slot, &ra) ||
+    if (!frame->top || frame->depth == MAX_FRAME_DEPTH || !restore(frame, rule->ra_slot, &ra) ||
         !restore(frame, rule->s0_slot, &s0) || !function_at(frame->process->executable, ra - 1))
         return false;
     frame->pc = ra - 1; // the instruction after a call may belong to the next line

@@ -7,6 +7,8 @@
 // Reads whole, aligned 32-bit words. Returns false unless all are in writable pages that are there.
 bool process_peek(const struct process *process, uintptr_t address, void *to, size_t length);
 
+#define MAX_FRAME_DEPTH 256 // calls further out than this are not found
+
 // One call in progress.
 struct user_frame {
     uintptr_t pc;  // within the instruction that it has got to

@@ -140,6 +140,8 @@ bool others_could_end_wait(const struct thread *thread)
     struct wait_queue *queue = thread->blocked_on;
     struct message_queue *messages = message_queue_of(queue);
     void *object = messages;
+    if (queue->kind == WAIT_MUTEX && awaited_thread(thread))
+        return false; // wherever it is, only its owner may unlock it
     if (queue->is_turnstile && awaits_shared_memory(thread)) {
         char *word = (char *)container_of(queue, struct turnstile, queue)->word;
         object = word - (uintptr_t)word % PAGE_SIZE;

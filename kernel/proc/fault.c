@@ -1,7 +1,7 @@
 // Most faults are routine: the first touch of a page, or of the floating-point unit.
 #include "kernel/proc/fault.h"
 
-#include "kernel/console/console.h"
+#include "kernel/debug/fault_report.h"
 #include "kernel/proc/process.h"
 #include "kernel/proc/syscall.h"
 #include "kernel/sched/fpu.h"
@@ -56,15 +56,17 @@ static bool pass_to_handler(int signal, uintptr_t address)
     return handler;
 }
 
-static void report(long cause, uintptr_t address, int error)
+// The report is composed first, since a process that is ending cannot be looked into.
+static void die_of_fault(int signal, long cause, uintptr_t address)
 {
-    const char *what = trap_cause_name(cause);
-    if (error == -ENOMEM)
-        what = "out of memory";
-    else if (access_of(cause) && is_stack_guard(address))
-        what = "stack overflow";
-    console_print("%s: %s at address %p, pc %p\n", current_process()->program->name, what,
-                  (void *)address, (void *)current_thread()->user.pc);
+    char text[FAULT_REPORT_SIZE];
+    struct report report = REPORT_IN(text);
+    scheduler_lock();
+    report_fault(&report, signal, cause, address);
+    bool is_first = process_end(current_process(), signal);
+    scheduler_unlock();
+    if (is_first)
+        report_print(&report);
 }
 
 void handle_user_fault(long cause)
@@ -81,7 +83,7 @@ void handle_user_fault(long cause)
     if (access_of(cause))
         error = address_space_fault(self->process->space, address, access_of(cause));
     int signal = error == -ENOMEM ? SIGKILL : signal_of(cause);
-    if (error && !pass_to_handler(signal, address) && process_end_self(signal))
-        report(cause, address, error);
+    if (error && !pass_to_handler(signal, address))
+        die_of_fault(signal, cause, address);
     interrupts_disable();
 }

@@ -20,12 +20,12 @@ struct job {
     struct wait_queue finished;
 
     // The deadlock detector's, under the same lock.
-    int moving_threads;      // those that are not stalled
-    int reported_threads;    // those that a report has named, and that never got away
-    uint64_t passed_mutexes; // those that a thread has unlocked for another
-    bool has_had_cycle;
-    bool is_watched; // only another job can help it
-    bool was_kept;   // by `set deadlock keep`
+    int moving_threads;        // those that are not stalled
+    int reported_threads;      // those that a report has named, and that never got away
+    uint64_t passed_mutexes;   // those that a thread has unlocked for another
+    uint64_t cycle_check_time; // when it will be searched for cycles, or 0
+    bool is_watched;           // only another job can help it
+    bool was_kept;             // by `set deadlock keep`
 };
 
 // Starts the program at normal priority, with the console as descriptors 0 to 2. `job` must be zero

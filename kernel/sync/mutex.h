@@ -5,7 +5,7 @@
 #include "kernel/sync/wait_queue.h"
 
 struct mutex {
-    struct wait_queue queue; // `queue.owner` holds the mutex
+    struct wait_queue queue;  // `queue.owner` holds the mutex
     struct lock_class *class; // see kernel/debug/lock_order.c
 };
 
