@@ -73,6 +73,9 @@ struct setting {
 // Runs the command or program argv[0].
 int shell_run(struct shell_context *context, int argc, char **argv);
 
+// Runs a whole line. The calling command's own arguments stay as they are.
+int shell_run_line(struct shell_context *context, const char *line);
+
 // Runs one of a program's executables as a job, and waits for it. Ctrl-C or `kill` ends the job.
 int shell_run_executable(struct shell_context *context, const struct program *program,
                          const struct executable *executable, int argc, char **argv);

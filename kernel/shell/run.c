@@ -1,4 +1,5 @@
 // Running a line, a command or a program.
+#include "kernel/mm/page.h"
 #include "kernel/shell/internal.h"
 
 #define STACK_FOR_A_COMMAND 10240
@@ -180,4 +181,24 @@ void run_line(struct shell_context *context, const char *line)
     }
     if (shell_stop_status(context))
         context->status = shell_stop_status(context);
+}
+
+int shell_run_line(struct shell_context *context, const char *line)
+{
+    // The line may hold `&`, and only the shell's own thread may start background jobs.
+    if (context->background) {
+        console_print("A line inside a command cannot run in the background.\n");
+        return STATUS_BAD_USAGE;
+    }
+    size_t pages = ROUND_UP(sizeof *context, PAGE_SIZE) / PAGE_SIZE;
+    struct shell_context *inner = pages_allocate(pages, FOR_GROWTH);
+    if (!inner) {
+        console_print("Cannot run this line: out of memory.\n");
+        return STATUS_CANNOT_RUN;
+    }
+    *inner = *context;
+    run_line(inner, line);
+    int status = inner->status;
+    pages_free(inner, pages);
+    return status;
 }
