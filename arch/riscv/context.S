@@ -16,6 +16,7 @@
 context_switch:
     each_saved_register sd, a0
     each_saved_register ld, a1
+context_resumed:                    // gdb shows a thread that has no hart as being here
     ret
 
 .macro each_float_register op

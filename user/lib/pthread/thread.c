@@ -13,6 +13,7 @@ static void drop_reference(struct thread *thread)
 
 static _Noreturn void start_thread(unsigned id)
 {
+    __asm__(".cfi_undefined ra"); // backtraces end here
     struct thread *self = current_thread();
     self->id = id; // the creator may not have heard it yet
     __exit_thread(self->routine(self->argument));

@@ -1,0 +1,171 @@
+"""The kernel's threads, queues and processes, as gdb values.
+
+Every name is looked up in the kernel's own file: a program may well have a `threads` too.
+"""
+
+import contextlib
+import functools
+import os
+import re
+from collections.abc import Iterator
+from typing import Optional
+
+import gdb
+
+from gdb_stub.kernel import IDLE_IDS
+from gdb_stub.structures import Layout, Structures
+
+STRUCTS = ("thread", "hart", "process", "program", "address_space", "machine")
+GLOBALS = ("threads", "harts", "hart_count", "machine")
+LABELS = ("kernel_entry", "trap_vector", "context_resumed")
+
+
+def image() -> gdb.Objfile:
+    return gdb.lookup_objfile(gdb.current_progspace().filename)
+
+
+def variable(name: str) -> gdb.Value:
+    return image().lookup_global_symbol(name).value()
+
+
+@functools.cache
+def struct(name: str) -> gdb.Type:
+    return image().lookup_static_symbol(name, gdb.SYMBOL_STRUCT_DOMAIN).type
+
+
+def pointer(address: int, struct_name: str) -> gdb.Value:
+    return gdb.Value(address).cast(struct(struct_name).pointer())
+
+
+def container(member: gdb.Value, struct_name: str, member_name: str) -> gdb.Value:
+    return pointer(int(member) - struct(struct_name)[member_name].bitpos // 8, struct_name)
+
+
+def elements(array: gdb.Value) -> list[gdb.Value]:
+    return [array[index] for index in range(array.type.range()[1] + 1)]
+
+
+def word_for(constant: gdb.Value) -> str:
+    """THREAD_READY gives "ready"."""
+    return str(constant).partition("_")[2].lower()
+
+
+def layout() -> Layout:
+    places = {}
+    for name in STRUCTS:
+        places[name] = [0, struct(name).sizeof]
+        for field in struct(name).fields():
+            places[f"{name}.{field.name}"] = [field.bitpos // 8, field.type.sizeof]
+    for name in GLOBALS:
+        places[name] = [int(variable(name).address), variable(name).type.sizeof]
+    for name in LABELS:
+        places[name] = [int(gdb.parse_and_eval(f"(long)&{name}")), 0]
+    return places
+
+
+@functools.cache
+def structures() -> Structures:
+    def read(address: int, size: int) -> bytes:
+        return bytes(gdb.selected_inferior().read_memory(address, size))
+    return Structures(read, layout(), os.path.join(os.path.dirname(image().filename), "programs"))
+
+
+def text(string: gdb.Value) -> str:
+    return structures().text(int(string), 256) if string else ""
+
+
+def harts() -> list[gdb.Value]:
+    return elements(variable("harts"))[:int(variable("hart_count"))]
+
+
+def threads() -> list[gdb.Value]:
+    """All but the idle ones, in order of id."""
+    found = [pointer(address, "thread") for address in structures().words(0, "threads") if address]
+    return sorted(found, key=lambda thread: int(thread["id"]))
+
+
+def thread_with_id(thread_id: int) -> Optional[gdb.Value]:
+    address = structures().address_of(thread_id)
+    return pointer(address, "thread") if address else None
+
+
+def threads_of(process: gdb.Value) -> list[gdb.Value]:
+    return [thread for thread in threads() if thread["process"] == process]
+
+
+def processes() -> list[gdb.Value]:
+    """Those that have threads."""
+    addresses = dict.fromkeys(int(thread["process"]) for thread in threads())
+    return [pointer(address, "process") for address in addresses if address]
+
+
+def queued(queue: gdb.Value) -> list[gdb.Value]:
+    """The threads of a priority queue, in order. A hart may be halfway through changing it."""
+    nodes: list[int] = []
+    head = queue["first"]
+    while head and int(head) not in nodes:
+        node = head
+        while node and int(node) not in nodes:
+            nodes.append(int(node))
+            node = node["next"]
+        head = head["lower"]
+    return [container(gdb.Value(node), "thread", "place") for node in nodes]
+
+
+def priority(thread: gdb.Value) -> int:
+    return int(thread["place"]["priority"])
+
+
+def label(thread: gdb.Value) -> str:
+    return structures().label_at(int(thread))
+
+
+def title(thread: gdb.Value) -> str:
+    return f"{label(thread)} ({thread['id']})" if thread["id"] else label(thread)
+
+
+def title_of_id(thread_id: int) -> str:
+    thread = thread_with_id(thread_id)
+    return title(thread) if thread else f"thread {thread_id}, which has ended"
+
+
+def is_called(thread: gdb.Value, name: str) -> bool:
+    """By its id, its label, or the function that it was started in: `worker` for `worker#2`."""
+    return name in (str(thread["id"]), label(thread), re.sub(r"#\d+$", "", label(thread)))
+
+
+def selected() -> gdb.Value:
+    thread = thread_with_id(gdb.selected_thread().ptid[1])
+    if thread is None:
+        raise gdb.GdbError("An idle hart is selected: name a thread. `ts threads` lists them.")
+    return thread
+
+
+def find_threads(name: str) -> list[gdb.Value]:
+    """With no name, the selected thread."""
+    found = [thread for thread in threads() if is_called(thread, name)] if name else [selected()]
+    if not found:
+        raise gdb.GdbError(f"No thread has the name or id '{name}'. `ts threads` lists them.")
+    return found
+
+
+def select(thread: gdb.Value) -> None:
+    wanted = int(thread["id"]) or IDLE_IDS + int(thread["hart"]["hardware_id"])
+    for candidate in gdb.selected_inferior().threads():
+        if candidate.ptid[1] == wanted:
+            candidate.switch()
+
+
+@contextlib.contextmanager
+def visiting(thread: gdb.Value) -> Iterator[None]:
+    """Inside the block, gdb has this thread's stack and its process's memory."""
+    home, level = gdb.selected_thread(), gdb.selected_frame().level()
+    try:
+        select(thread)
+        yield
+    finally:
+        home.switch()
+        frame = gdb.newest_frame()
+        for _ in range(level):
+            frame = frame.older()
+        frame.select()

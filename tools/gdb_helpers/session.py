@@ -1,0 +1,53 @@
+"""Attaching gdb to the machine. tools/gdb_attach calls this."""
+
+import importlib
+import json
+import os
+import shlex
+
+import gdb
+
+from gdb_stub.kernel import is_user
+
+TOOLS = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+
+SETTINGS = (
+    "set osabi none",  # Otherwise gdb takes this for Linux, and steps by planting breakpoints.
+    "set print thread-events off",
+    "set print inferior-events off",
+    "set breakpoint always-inserted on",  # QEMU translates code afresh after each change.
+    "set remotetimeout 60",
+    # `step` stays in the program's own source. `skip disable` lets it into the libraries.
+    "skip -gfile user/lib/*/*",
+    "skip -rfunction ^__(tsan|wrap)_",
+    "skip -gfile newlib/*/*/*",
+    "skip -gfile newlib/*/*/*/*",
+    "skip -gfile newlib/*/*/*/*/*",
+)
+
+
+def attach(build: str, socket: str, python: str) -> None:
+    for setting in SETTINGS:
+        gdb.execute(setting, to_string=True)
+    gdb.execute(f"file {shlex.quote(os.path.join(build, 'turnstile.elf'))}", to_string=True)
+    # These read the kernel's symbols as they are imported.
+    from gdb_helpers import kernel, programs
+    for module in ("printers", "stops", "views"):
+        importlib.import_module(f"gdb_helpers.{module}")
+
+    structures = kernel.structures()
+    stub = shlex.join(["env", f"PYTHONPATH={TOOLS}", python, "-m", "gdb_stub.server", socket,
+                       structures.programs, json.dumps(structures.layout)])
+    try:
+        gdb.execute(f"target remote | {stub}", to_string=True)
+    except gdb.error:
+        gdb.execute("quit 2")  # The stub has said why.
+    programs.load_users_own()
+    programs.load_running()
+
+    def name_the_place(_: gdb.StopEvent) -> None:
+        if programs.load_running() and is_user(gdb.selected_frame().pc()):
+            gdb.execute("frame")
+
+    gdb.events.stop.connect(name_the_place)
+    print("Attached to Turnstile, which is stopped. `continue` runs it; `ts` lists the helpers.")

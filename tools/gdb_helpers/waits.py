@@ -1,0 +1,173 @@
+"""What a thread waits for, and which threads can end the wait."""
+
+import struct
+from typing import NamedTuple
+
+import gdb
+
+from gdb_helpers import kernel, names
+
+MUTEX_OWNER, RWLOCK_WRITER, RWLOCK_READERS = 0x7fffffff, 0x40000000, 0x3fffffff  # See abi/sync.h.
+FOREVER = 2 ** 63 - 1
+# The condition that is waited on, what for, and for a pipe the end that can provide it.
+PIPE_WAITS = {"pipe_read": ("readable", "data", "write"),
+              "pipe_write": ("writable", "room", "read")}
+QUEUE_WAITS = {"queue_receive": ("not_empty", "a message"), "queue_send": ("not_full", "room"),
+               "queue_notify": ("notice_over", "a notice")}
+
+
+class Wait(NamedTuple):
+    what: str  # such as "mutex chopstick[2]"
+    who: str = ""  # such as "held by philosopher#3 (9)"
+    helpers: tuple[gdb.Value, ...] = ()  # the threads that can end it, where only they can
+
+
+class Header(NamedTuple):
+    """struct sync_header"""
+
+    word: int
+    taker: int
+    taken_at: int
+    made_at: int
+
+    @staticmethod
+    def at(address: int) -> "Header":
+        return Header(*struct.unpack("<4I", kernel.structures().read(address, 16)))
+
+    def holder(self, kind: str) -> int:
+        if kind == "mutex":
+            return self.word & MUTEX_OWNER
+        return self.taker if kind in ("semaphore", "rwlock") else 0
+
+    def describe_holder(self, kind: str) -> str:
+        if not self.holder(kind):
+            return ""
+        is_held = kind == "mutex" or (kind == "rwlock" and self.word & RWLOCK_WRITER)
+        line = names.line_of_call(self.taken_at)
+        return (f"{'held' if is_held else 'last taken'} by {kernel.title_of_id(self.holder(kind))}"
+                + (f" {'since' if is_held else 'at'} {line}" if line else ""))
+
+
+def turnstile_word(thread: gdb.Value) -> int:
+    """The physical address of the user object that it is blocked on, or 0."""
+    queue = thread["blocked_on"]
+    is_on_turnstile = queue and queue["is_turnstile"]
+    return int(kernel.container(queue, "turnstile", "queue")["word"]) if is_on_turnstile else 0
+
+
+def waiters_at(address: int) -> list[gdb.Value]:
+    """In order, from any process, for an address as the selected thread sees it."""
+    own = kernel.thread_with_id(gdb.selected_thread().ptid[1])
+    processes = ([own["process"]] if own and own["process"] else []) + kernel.processes()
+    word = next(filter(None, (kernel.structures().translate(int(process), address)
+                              for process in processes)), None)
+    for thread in kernel.threads():
+        if turnstile_word(thread) == word:
+            return kernel.queued(thread["blocked_on"]["waiters"])
+    return []
+
+
+def user_object_wait(thread: gdb.Value, kind: str) -> Wait:
+    address = int(thread["waited_address"])
+    with kernel.visiting(thread):
+        name = names.variable_name(address)
+        try:
+            header = Header.at(address)
+        except gdb.MemoryError:
+            return Wait(f"{kind} {address:#x}", "which has been unmapped")
+    if not name:
+        line = names.line_of_call(header.made_at) if kind != "once" else ""
+        name = f"{address:#x}" + (f" (initialised at {line})" if line else "")
+    holder = kernel.thread_with_id(header.holder(kind))
+    # One that took a semaphore and waits on it again is just waiting for the next signal.
+    is_edge = holder is not None and not (kind == "semaphore" and holder == thread)
+    return Wait(f"{kind} {name}", header.describe_holder(kind), (holder,) if is_edge else ())
+
+
+def descriptors_for(target: gdb.Value, end: str = "") -> list[tuple[gdb.Value, int]]:
+    """Each process and descriptor that leads to a pipe or a queue."""
+    flag = end and int(kernel.image().lookup_static_symbol(
+        "FILE_READABLE" if end == "read" else "FILE_WRITABLE").value())
+    found = []
+    for process in kernel.processes():
+        files = process["descriptors"]["files"]
+        files.fetch_lazy()
+        found += [(process, number) for number, file in enumerate(kernel.elements(files))
+                  if file and int(file["object"]) == int(target)
+                  and (not flag or int(file["flags"]) & flag)]
+    return found
+
+
+def describe_descriptors(thread: gdb.Value, found: list[tuple[gdb.Value, int]]) -> str:
+    return ", ".join(("its own process" if process == thread["process"] else
+                      f"process {process['id']}") + f" (fd {number})" for process, number in found)
+
+
+def all_threads(processes: list[gdb.Value]) -> tuple[gdb.Value, ...]:
+    return tuple(thread for process in processes for thread in kernel.threads_of(process))
+
+
+def pipe_wait(thread: gdb.Value, member: str, wanted: str, other_end: str) -> Wait:
+    found = descriptors_for(kernel.container(thread["blocked_on"], "pipe", member), other_end)
+    return Wait(f"{wanted} in a pipe",
+                f"whose {other_end} end is open in {describe_descriptors(thread, found)}",
+                all_threads([process for process, _ in found]))
+
+
+def queue_wait(thread: gdb.Value, member: str, wanted: str) -> Wait:
+    queue = kernel.container(thread["blocked_on"], "message_queue", member)
+    found = descriptors_for(queue)
+    # While it has a name, any later program can open it.
+    helpers = () if queue["named"]["has_name"] else all_threads([process for process, _ in found])
+    return Wait(f"{wanted} in queue {kernel.text(thread['blocked_on']['name'])}",
+                f"open in {describe_descriptors(thread, found)}", helpers)
+
+
+def child_wait(thread: gdb.Value) -> Wait:
+    children = [process for process in kernel.processes() if process["parent"] == thread["process"]]
+    return Wait("a child", " or ".join(f"process {child['id']}" for child in children),
+                all_threads(children))
+
+
+def wait_of(thread: gdb.Value) -> Wait:
+    queue = thread["blocked_on"]
+    if not queue:
+        return Wait("")
+    kind, owner = kernel.word_for(queue["kind"]), queue["owner"]
+    if kind in ("sleep", "turn"):
+        return Wait(kind)
+    if queue["is_turnstile"]:
+        return user_object_wait(thread, kind)
+    if kind in PIPE_WAITS:
+        return pipe_wait(thread, *PIPE_WAITS[kind])
+    if kind in QUEUE_WAITS:
+        return queue_wait(thread, *QUEUE_WAITS[kind])
+    if kind == "child":
+        return child_wait(thread)
+    if kind == "join" and owner:
+        return Wait(f"join {kernel.title(owner)}", "", (owner,))
+    name = kernel.text(queue["name"])
+    what = name if kind == "console" else f"{kind} {name}"
+    return Wait(what, f"held by {kernel.title(owner)}", (owner,)) if owner else Wait(what)
+
+
+def has_deadline(thread: gdb.Value) -> bool:
+    return int(thread["deadline"]) < FOREVER
+
+
+def cycles(edges: dict[int, list[int]]) -> list[list[int]]:
+    """`edges` leads from each waiting thread to those that can end its wait."""
+    # Leave out every thread that depends on one that may go on. What is left ends in cycles.
+    stuck = {thread for thread in edges if edges[thread]}
+    while free := {thread for thread in stuck if not stuck.issuperset(edges[thread])}:
+        stuck -= free
+    found, seen = [], set()
+    for thread in sorted(stuck):
+        path = []
+        while thread not in seen:
+            seen.add(thread)
+            path.append(thread)
+            thread = next((other for other in edges[thread] if other != thread), thread)
+        if thread in path:
+            found.append(path[path.index(thread):])
+    return found

@@ -1,0 +1,151 @@
+"""Running the machine, and stepping one thread wherever the scheduler takes it.
+
+A step moves only the thread's own hart, with interrupts held off. If the instruction traps, as a
+system call or a page fault does, the whole machine runs until that thread is back. It may have
+blocked meanwhile, and be on another hart.
+"""
+
+from typing import NamedTuple, Optional
+
+from gdb_stub.kernel import RAM_START, Kernel, Thread
+from gdb_stub.machine import PC, SP, Stop
+from gdb_stub.packets import Link, first_ready
+
+SIGINT, SIGTRAP = 2, 5
+ECALL_SIZE = 4
+STEP_SECONDS = 0.25  # A step that takes longer is asleep in wfi, or the host is busy: both retry.
+
+# A line that takes more steps than this may be spinning until another thread does something. So
+# from then on, the others get some time every few steps.
+PATIENCE, STEPS_BETWEEN_TURNS, TURN_SECONDS = 200, 8, 0.005
+
+
+class Event(NamedTuple):
+    """What gdb is told."""
+
+    thread: Thread
+    signal: int = SIGTRAP
+    watch: str = ""
+
+
+class Goal(NamedTuple):
+    """The thread is to reach one of these addresses, with this stack pointer."""
+
+    thread_id: int
+    addresses: tuple[int, ...]
+    stack: Optional[int]
+
+
+class Control:
+    def __init__(self, kernel: Kernel, gdb: Link) -> None:
+        self.kernel, self.machine, self.gdb = kernel, kernel.machine, gdb
+        self.breakpoints: set[int] = set()  # gdb's own
+        # gdb may resume a single thread. Others still have to run, but it must not hear of them.
+        self.audible: Optional[set[int]] = None
+        self.steps_taken = 0  # since the user last had the prompt
+        self.unfinished: Optional[Goal] = None  # of a step that another thread's event cut short
+
+    def interrupted(self) -> Event:
+        """After Ctrl-C, a user thread is of more interest than an idle hart."""
+        running = [self.kernel.thread_on(hart) for hart in self.machine.harts]
+        if self.audible is not None:
+            running = list(filter(None, map(self.kernel.find, self.audible))) or running
+        return Event(max(running, key=lambda thread: bool(self.kernel.process_of(thread))), SIGINT)
+
+    def has_reached(self, thread: Optional[Thread], goal: Goal) -> bool:
+        if not thread or thread.id != goal.thread_id or thread.hart is None:
+            return False
+        registers = self.machine.registers(thread.hart)
+        return registers[PC] in goal.addresses and goal.stack in (None, registers[SP])
+
+    def event_of(self, stop: Stop, goal: Optional[Goal]) -> Optional[Event]:
+        """None if the stop is nobody's business; the hart is then moved past its cause."""
+        if not stop.trapped:
+            return None
+        thread = self.kernel.thread_on(stop.hart)
+        if goal and not stop.watch and self.has_reached(thread, goal):
+            return Event(thread)
+        is_gdbs = stop.watch or self.machine.registers(stop.hart)[PC] in self.breakpoints
+        if is_gdbs and (self.audible is None or thread.id in self.audible):
+            return Event(thread, SIGTRAP, stop.watch)
+        watchpoints = [point for point in +self.machine.points if stop.watch and point[0] != "0"]
+        for point in watchpoints:
+            self.machine.ask(f"z{point}")
+        self.machine.begin_step(stop.hart, allow_interrupts=False)
+        self.machine.await_stop(STEP_SECONDS)
+        for point in watchpoints:
+            self.machine.ask(f"Z{point}")
+        return None
+
+    def run(self, goal: Optional[Goal] = None) -> Event:
+        """Runs every hart until there is something to tell gdb, or the goal is reached."""
+        points = [f"0,{address:x},2" for address in goal.addresses] if goal else []
+        for point in points:
+            self.machine.insert(point)
+        event = None
+        while not event:
+            self.machine.resume(self.machine.harts)
+            if first_ready([self.gdb, self.machine.link]) is self.gdb:
+                self.machine.await_stop(0)
+                self.gdb.receive()
+                event = self.interrupted()
+            else:
+                event = self.event_of(self.machine.await_stop(None), goal)
+        for point in points:
+            self.machine.remove(point)
+        return event
+
+    def give_others_a_turn(self, hart: int) -> Optional[Event]:
+        others = [other for other in self.machine.harts if other != hart]
+        if not others:
+            return None
+        self.machine.resume(others)
+        return self.event_of(self.machine.await_stop(TURN_SECONDS), None)
+
+    def has_trapped(self, pc_before: int, pc: int) -> bool:
+        firmware = range(RAM_START, self.kernel.layout["kernel_entry"][0])
+        has_booted = pc_before >= 0x10000 and pc_before not in firmware
+        return pc == self.kernel.layout["trap_vector"][0] or (has_booted and pc in firmware)
+
+    def step(self, thread_id: int) -> Event:
+        """Has the thread carry out one instruction of its own."""
+        while True:
+            thread = self.kernel.find(thread_id)
+            goal = self.unfinished
+            if not thread:
+                return self.run()
+            if goal and goal.thread_id == thread_id:
+                event = Event(thread) if self.has_reached(thread, goal) else self.run(goal)
+                if not self.has_reached(event.thread, goal):
+                    return event
+                self.unfinished = None
+                if self.kernel.registers(event.thread)[PC] != goal.addresses[0]:
+                    return event  # The system call is done. Any other instruction is tried again.
+            elif thread.hart is None:
+                registers = self.kernel.registers(thread)
+                self.unfinished = Goal(thread_id, (registers[PC] or 0,), None)
+            elif outcome := self.step_hart(thread, thread.hart):
+                return outcome
+
+    def step_hart(self, thread: Thread, hart: int) -> Optional[Event]:
+        """None if the instruction is not over."""
+        if first_ready([self.gdb], 0):
+            self.gdb.receive()
+            return Event(thread, SIGINT)
+        self.steps_taken += 1
+        is_others_turn = self.steps_taken > PATIENCE and self.steps_taken % STEPS_BETWEEN_TURNS == 0
+        if is_others_turn and (event := self.give_others_a_turn(hart)):
+            return event
+
+        before = self.machine.registers(hart)
+        self.machine.begin_step(hart, allow_interrupts=is_others_turn)
+        stop = self.machine.await_stop(STEP_SECONDS)
+        after = self.machine.registers(hart)
+        if self.has_trapped(before[PC], after[PC]):
+            self.unfinished = Goal(thread.id, (before[PC], before[PC] + ECALL_SIZE), before[SP])
+            return None
+        if not stop.trapped and after == before:
+            self.steps_taken = PATIENCE + STEPS_BETWEEN_TURNS - 1  # Only an interrupt will help.
+            return None
+        # If it has just switched to another thread, it goes on when its own turn comes again.
+        return Event(thread, SIGTRAP, stop.watch) if self.kernel.thread_on(hart) == thread else None
