@@ -13,18 +13,22 @@
 #include "kernel/proc/process.h"
 #include "kernel/proc/syscall.h"
 
+static SLOW_PATH long call_with_interrupts_on(syscall_handler *handler, struct trap_frame *call)
+{
+    interrupts_restore();
+    long result = handler(call);
+    interrupts_disable();
+    return result;
+}
+
 static void handle_system_call(void)
 {
     struct trap_frame *call = &current_thread()->user;
     const struct syscall *syscall = &syscall_table[MIN(call->a7, SYSCALL_COUNT)];
     call->pc += ECALL_SIZE;
-    if (syscall->is_brief) {
-        call->a0 = syscall->handler(call);
-    } else {
-        interrupts_restore();
-        call->a0 = syscall->handler(call);
-        interrupts_disable();
-    }
+    long result = syscall->is_brief ? syscall->handler(call)
+                                    : call_with_interrupts_on(syscall->handler, call);
+    current_thread()->user.a0 = result;
 }
 
 static void handle_device_interrupt(void)
@@ -37,7 +41,7 @@ static void handle_device_interrupt(void)
 }
 
 // A handler never switches threads. It sets `must_reschedule`, and the switch comes after it.
-static void handle_interrupt(long cause)
+static SLOW_PATH void handle_interrupt(long cause)
 {
     struct hart *hart = this_hart();
     thread_check_stack();
@@ -71,7 +75,7 @@ void trap_from_kernel(long cause, struct trap_frame *frame)
 }
 
 // Asynchronous cancellation: see SYS_thread_interrupt.
-static SLOW_PATH void divert(struct thread *self)
+static void divert(struct thread *self)
 {
     scheduler_lock();
     uint32_t *guard = user_word(self->process->space, self->divert_guard);
@@ -83,17 +87,24 @@ static SLOW_PATH void divert(struct thread *self)
 
 // Whoever kills or diverts a running thread also makes its hart reschedule. So if the flags are
 // missed here, the IPI brings the thread straight back.
-inline void prepare_to_leave_kernel(void)
+static SLOW_PATH void prepare_to_leave_kernel(void)
 {
     struct thread *self = current_thread();
-    while (unlikely(load_once(self->hart->must_reschedule)))
+    while (load_once(self->hart->must_reschedule))
         scheduler_preempt();
-    if (unlikely(load_once(self->killed))) {
+    if (load_once(self->killed)) {
         interrupts_restore();
         process_exit_thread();
     }
-    if (unlikely(load_once(self->divert_to)))
+    if (load_once(self->divert_to))
         divert(self);
+}
+
+void go_to_user_mode(void)
+{
+    interrupts_disable();
+    prepare_to_leave_kernel();
+    trap_enter_user();
 }
 
 void trap_from_user(long cause)
@@ -104,5 +115,9 @@ void trap_from_user(long cause)
         handle_interrupt(cause);
     else
         handle_user_fault(cause);
-    prepare_to_leave_kernel();
+
+    const struct thread *self = current_thread();
+    if (load_once(self->hart->must_reschedule) || load_once(self->killed) ||
+        load_once(self->divert_to))
+        prepare_to_leave_kernel();
 }

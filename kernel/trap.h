@@ -1,6 +1,5 @@
-// The kernel's side of a trap. arch/riscv/trap.h declares the two handlers.
+// Leaving the kernel other than by returning from a trap. arch/riscv/trap.h declares the ways in.
 #pragma once
 
-// The last thing before user code runs again: lets a more urgent thread go first, and ends the
-// caller if it has been killed. Called, and returns, with interrupts off.
-void prepare_to_leave_kernel(void);
+// Abandons the kernel stack, and runs user code with the registers in the thread's trap frame.
+_Noreturn void go_to_user_mode(void);

@@ -36,12 +36,7 @@ static inline _Noreturn void cpu_halt(void)
 }
 
 // In the kernel, tp points at the running thread. A thread's tp never changes, wherever it runs.
-static inline void *cpu_thread_pointer(void)
-{
-    void *thread;
-    asm("mv %0, tp" : "=r"(thread));
-    return thread;
-}
+register struct thread *cpu_thread_pointer asm("tp");
 
 // What a function compiled with frame pointers keeps just below the address in s0.
 struct frame_record {

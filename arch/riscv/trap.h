@@ -33,7 +33,7 @@ void trap_from_user(long cause);
 void trap_from_kernel(long cause, struct trap_frame *frame);
 
 // Loads the trap frame that tp points at, and runs user code. Interrupts must be off.
-_Noreturn void trap_return_to_user(void);
+_Noreturn void trap_enter_user(void);
 
 void trap_init_hart(void);
 

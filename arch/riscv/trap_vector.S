@@ -12,9 +12,15 @@
 #define SP (2 * 8)
 #define TP (4 * 8)
 
-// Applies `op` (sd or ld) to every register but sp and tp.
-.macro each_register op
-    .irp n, 1,3,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23,24,25,26,27,28,29,30,31
+// Each applies `op` (sd or ld) to some registers: s1 to s11, and the others but for sp and tp.
+.macro each_preserved_register op
+    .irp n, 9,18,19,20,21,22,23,24,25,26,27
+    \op     x\n, \n * 8(sp)
+    .endr
+.endm
+
+.macro each_other_register op
+    .irp n, 1,3,5,6,7,8,10,11,12,13,14,15,16,17,28,29,30,31
     \op     x\n, \n * 8(sp)
     .endr
 .endm
@@ -49,7 +55,8 @@ trap_vector:
 user_trap:
     sd      sp, SP(tp)
     mv      sp, tp
-    each_register sd
+    each_preserved_register sd
+    each_other_register sd
     csrrw   t0, sscratch, zero
     sd      t0, TP(sp)
     csrr    t0, sepc
@@ -58,24 +65,30 @@ user_trap:
     .cfi_startproc
     describe_frame
     csrr    a0, scause
-    call    trap_from_user
+    call    trap_from_user          // like any C function, it returns with s1 to s11 as they were
 
     .globl trap_return_to_user
 trap_return_to_user:
-    mv      sp, tp
     restore_pc
     csrw    sscratch, tp
-    each_register ld
+    each_other_register ld
     ld      tp, TP(sp)
     ld      sp, SP(sp)
     .cfi_endproc
     sret
 
+    .globl trap_enter_user
+trap_enter_user:
+    mv      sp, tp
+    each_preserved_register ld
+    j       trap_return_to_user
+
     .globl kernel_trap
 kernel_trap:
     csrrw   tp, sscratch, zero      // undo the swap
     addi    sp, sp, -FRAME_SIZE
-    each_register sd
+    each_preserved_register sd
+    each_other_register sd
     addi    t0, sp, FRAME_SIZE
     sd      t0, SP(sp)
     sd      tp, TP(sp)
@@ -94,7 +107,7 @@ kernel_trap:
     restore_pc
     li      t0, SSTATUS_SPP | SSTATUS_SPIE
     csrs    sstatus, t0
-    each_register ld
+    each_other_register ld
     addi    sp, sp, FRAME_SIZE
     .cfi_endproc
     sret

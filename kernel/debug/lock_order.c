@@ -136,8 +136,9 @@ static bool catch_interrupts_on(struct spinlock *lock)
     return true;
 }
 
-void lock_order_check_spinlock(struct spinlock *wanted, void *caller)
+void lock_order_check_spinlock(struct spinlock *wanted)
 {
+    void *caller = __builtin_return_address(0);
     bool were_on = catch_interrupts_on(wanted);
     if (this_hart()->in_interrupt)
         note_use(wanted, IN_HANDLER);

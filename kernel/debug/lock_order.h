@@ -10,7 +10,7 @@ struct spinlock;
 // Before waiting for a lock. `caller` is the code that wants it. An attempt that can give up needs
 // no check. The first needs the scheduler lock.
 void lock_order_check_mutex(struct mutex *wanted, void *caller);
-void lock_order_check_spinlock(struct spinlock *wanted, void *caller);
+void lock_order_check_spinlock(struct spinlock *wanted);
 
 // Before a spinlock is released.
 void lock_order_note_release(struct spinlock *held);

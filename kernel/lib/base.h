@@ -7,6 +7,8 @@
 
 #define unlikely(condition) __builtin_expect(!!(condition), 0)
 
+#define ALWAYS_INLINE __attribute__((always_inline))
+
 // Keeps a rarely called function out of its caller, which then has fewer registers to save.
 #define SLOW_PATH __attribute__((noinline))
 

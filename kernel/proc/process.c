@@ -5,21 +5,20 @@
 #include "kernel/debug/deadlock.h"
 #include "kernel/proc/job.h"
 #include "kernel/sched/priority.h"
+#include "kernel/sync/turnstile.h"
 #include "kernel/trap.h"
 
 struct process processes[MAX_PROCESSES];
 
-static void go_to_user_mode(void *unused)
+static void start_user_thread(void *unused)
 {
     (void)unused;
-    interrupts_disable();
-    prepare_to_leave_kernel();
-    trap_return_to_user();
+    go_to_user_mode();
 }
 
 struct thread *user_thread_create(void)
 {
-    struct thread *thread = thread_create("", PRIORITY_NORMAL, go_to_user_mode, NULL);
+    struct thread *thread = thread_create("", PRIORITY_NORMAL, start_user_thread, NULL);
     if (thread)
         thread->policy = POLICY_OTHER;
     return thread;
@@ -143,6 +142,7 @@ void process_exit_thread(void)
         scheduler_lock();
         become_zombie(process);
     }
+    turnstile_let_go();
     process->thread_count--;
     process->cpu_time += scheduler_cpu_time(current_thread());
     wait_queue_wake_all(&process->thread_left);

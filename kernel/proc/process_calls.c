@@ -6,6 +6,7 @@
 #include "kernel/proc/syscall.h"
 #include "kernel/sched/fpu.h"
 #include "kernel/sched/priority.h"
+#include "kernel/trap.h"
 
 #define PROGRAM_NAME_SIZE 256
 
@@ -154,7 +155,7 @@ SYSCALL(exec)
     if (unwanted == image.space)
         return -EINTR;
     descriptors_close_for_exec(&current_process()->descriptors);
-    return (long)image.stack; // the new program's a0
+    go_to_user_mode();
 }
 
 // Returns the id of a child that has ended, or 0 if the ones that match are all live, or -ECHILD.

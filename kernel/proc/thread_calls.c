@@ -167,7 +167,9 @@ SYSCALL(thread_info)
 
 BRIEF_SYSCALL(yield)
 {
-    scheduler_yield();
+    scheduler_lock();
+    scheduler_yield_locked();
+    scheduler_unlock();
     return 0;
 }
 

@@ -33,9 +33,8 @@ uint64_t scheduler_cpu_time(const struct thread *thread)
     return thread->cpu_time + now - MIN(now, thread->hart->charged_until);
 }
 
-static void switch_to(struct hart *hart, struct thread *next)
+static void switch_to(struct hart *hart, struct thread *previous, struct thread *next)
 {
-    struct thread *previous = current_thread();
     // Setting the timer is slow, so a switch leaves an earlier alarm alone: the tick sorts it out.
     if (next != hart->idle)
         alarm_no_later_than(hart, hart->charged_until + scheduler_time_slice);
@@ -79,7 +78,7 @@ static void reschedule(void)
         return;
     if (previous->state == THREAD_READY && previous->affinity != hart_bit(hart))
         run_queue_find_hart(previous);
-    switch_to(hart, next);
+    switch_to(hart, previous, next);
 }
 
 static bool slice_is_over(const struct thread *thread)
@@ -97,9 +96,14 @@ void scheduler_yield(void)
 {
     spinlock_assert_may_sleep("yield");
     scheduler_lock();
+    scheduler_yield_locked();
+    scheduler_unlock();
+}
+
+void scheduler_yield_locked(void)
+{
     go_to_back(current_thread());
     reschedule();
-    scheduler_unlock();
 }
 
 void scheduler_preempt(void)

@@ -13,7 +13,7 @@ extern struct spinlock scheduler_spinlock;
 extern uint64_t scheduler_time_slice;
 extern bool scheduler_preempts_kernel;
 
-static inline void scheduler_lock(void)
+static inline ALWAYS_INLINE void scheduler_lock(void)
 {
     spinlock_acquire(&scheduler_spinlock);
 }
@@ -22,7 +22,7 @@ static inline void scheduler_lock(void)
 void scheduler_run_errands(struct hart *hart);
 
 // May switch to a more urgent thread, if this was the caller's last spinlock.
-static inline void scheduler_unlock(void)
+static inline ALWAYS_INLINE void scheduler_unlock(void)
 {
     struct hart *hart = this_hart();
     spinlock_release_leaving_interrupts_off(&scheduler_spinlock);
@@ -47,6 +47,8 @@ void scheduler_add_hart(void);
 _Noreturn void scheduler_idle(void);
 
 // ---- The rest need the scheduler lock. ----
+
+void scheduler_yield_locked(void);
 
 // For a thread that is new, or whose wait has ended.
 void scheduler_make_ready(struct thread *thread);

@@ -62,8 +62,9 @@ struct thread {
     uint64_t deadline;
     int timeout_slot; // its place in the heap of timeouts, or 0
     int wait_result;
-    uintptr_t waited_address; // of the user object that it last waited on
-    struct wait_queue *owned; // the queues that it owns, linked through `next_owned`
+    struct turnstile *turnstile; // see turnstile.h
+    uintptr_t waited_address;    // of the user object that it last waited on
+    struct wait_queue *owned;    // the queues that it owns, linked through `next_owned`
     struct wait_queue joiners;
     enum stall stall;
     uint64_t verdict_time; // when the cycle that it is the oldest thread of will be reported
@@ -77,7 +78,7 @@ struct thread {
 
 static inline struct thread *current_thread(void)
 {
-    return cpu_thread_pointer();
+    return cpu_thread_pointer;
 }
 
 // Unless interrupts are off, the answer may be out of date as soon as it is given.

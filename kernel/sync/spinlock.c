@@ -1,36 +1,14 @@
-// The checks and bookkeeping around the algorithms in spin_algorithms.h.
+// What spinlock.h does when a lock is held already, or is misused.
 #include "kernel/sync/spinlock.h"
-
-#include "kernel/debug/lock_order.h"
 
 enum spinlock_kind spinlock_kind = SPINLOCK_SWAP;
 
-static void note_acquired(struct spinlock *lock, struct hart *hart)
-{
-    store_once(lock->holder, hart);
-    lock->outer = hart->innermost_lock;
-    hart->innermost_lock = lock;
-}
-
-static void note_released(struct spinlock *lock, struct hart *hart)
-{
-    struct spinlock **link = &hart->innermost_lock;
-    while (*link != lock)
-        link = &(*link)->outer;
-    *link = lock->outer;
-    store_once(lock->holder, NULL);
-}
-
 // Reading `holder` without the lock is safe: only this hart could have stored its own name there.
-void spinlock_acquire(struct spinlock *lock)
+void spinlock_spin(struct spinlock *lock)
 {
-    interrupts_disable();
-    struct hart *hart = this_hart();
     struct hart *holder = load_once(lock->holder);
-    if (unlikely(holder == hart))
+    if (holder == this_hart())
         panic("spinlock \"%s\" taken twice by one hart", lock->name);
-    if (LOCK_ORDER_CHECKS)
-        lock_order_check_spinlock(lock, __builtin_return_address(0));
 
     if (spinlock_kind == SPINLOCK_SWAP)
         swap_lock(&lock->locked);
@@ -39,9 +17,8 @@ void spinlock_acquire(struct spinlock *lock)
     else
         ticket_lock(&lock->tickets);
 
-    if (unlikely(holder))
+    if (holder)
         lock->contended++;
-    note_acquired(lock, hart);
 }
 
 static bool try_once(struct spinlock *lock)
@@ -65,21 +42,18 @@ bool spinlock_try_acquire(struct spinlock *lock)
         interrupts_restore();
         return false;
     }
-    note_acquired(lock, this_hart());
+    spinlock_note_acquired(lock);
     return true;
 }
 
-void spinlock_release_leaving_interrupts_off(struct spinlock *lock)
+struct spinlock **spinlock_find_held(struct spinlock *lock)
 {
-    if (unlikely(!spinlock_is_held(lock)))
+    if (!spinlock_is_held(lock))
         panic("releasing spinlock \"%s\", which this hart does not hold", lock->name);
-    if (LOCK_ORDER_CHECKS)
-        lock_order_note_release(lock);
-    note_released(lock, this_hart());
-    if (spinlock_kind == SPINLOCK_TICKET)
-        ticket_unlock(&lock->tickets);
-    else
-        flag_unlock(&lock->locked);
+    struct spinlock **link = &this_hart()->innermost_lock;
+    while (*link != lock)
+        link = &(*link)->outer;
+    return link;
 }
 
 void spinlock_refuse_sleep(const char *object, const struct spinlock *held)

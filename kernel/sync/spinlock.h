@@ -5,6 +5,7 @@
 // sleep. docs/architecture.md gives the order in which locks are taken.
 #pragma once
 
+#include "kernel/debug/lock_order.h"
 #include "kernel/lib/errors.h"
 #include "kernel/sync/interrupts.h"
 #include "kernel/sync/spin_algorithms.h"
@@ -34,24 +35,57 @@ extern enum spinlock_kind spinlock_kind;
 // Stops every hart for a moment. May sleep. Returns 0, or -EAGAIN if threads have run out.
 int spinlock_set_kind(enum spinlock_kind kind);
 
-void spinlock_acquire(struct spinlock *lock);
+// Whether the caller holds it.
+static inline bool spinlock_is_held(const struct spinlock *lock)
+{
+    return !interrupts_are_on() && load_once(lock->holder) == this_hart();
+}
+
+// The slow halves of acquire and release. Each panics on misuse.
+void spinlock_spin(struct spinlock *lock);
+struct spinlock **spinlock_find_held(struct spinlock *lock);
+
+static inline void spinlock_note_acquired(struct spinlock *lock)
+{
+    struct hart *hart = this_hart();
+    store_once(lock->holder, hart);
+    lock->outer = hart->innermost_lock;
+    hart->innermost_lock = lock;
+}
+
+static inline ALWAYS_INLINE void spinlock_acquire(struct spinlock *lock)
+{
+    interrupts_disable();
+    if (LOCK_ORDER_CHECKS && !spinlock_is_held(lock))
+        lock_order_check_spinlock(lock);
+    if (unlikely(spinlock_kind != SPINLOCK_SWAP || atomic_swap_acquire(&lock->locked, 1) != 0))
+        spinlock_spin(lock);
+    spinlock_note_acquired(lock);
+}
 
 // Returns false, at once, if another hart holds the lock.
 bool spinlock_try_acquire(struct spinlock *lock);
 
 // The caller still owes an interrupts_restore.
-void spinlock_release_leaving_interrupts_off(struct spinlock *lock);
+static inline ALWAYS_INLINE void spinlock_release_leaving_interrupts_off(struct spinlock *lock)
+{
+    struct spinlock **link = &this_hart()->innermost_lock;
+    if (unlikely(interrupts_are_on() || *link != lock))
+        link = spinlock_find_held(lock);
+    if (LOCK_ORDER_CHECKS)
+        lock_order_note_release(lock);
+    *link = lock->outer;
+    store_once(lock->holder, NULL);
+    if (unlikely(spinlock_kind == SPINLOCK_TICKET))
+        ticket_unlock(&lock->tickets);
+    else
+        flag_unlock(&lock->locked);
+}
 
 static inline void spinlock_release(struct spinlock *lock)
 {
     spinlock_release_leaving_interrupts_off(lock);
     interrupts_restore();
-}
-
-// Whether the caller holds it.
-static inline bool spinlock_is_held(const struct spinlock *lock)
-{
-    return !interrupts_are_on() && load_once(lock->holder) == this_hart();
 }
 
 _Noreturn void spinlock_refuse_sleep(const char *object, const struct spinlock *held);

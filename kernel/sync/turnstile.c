@@ -2,7 +2,6 @@
 #include "kernel/sync/turnstile.h"
 
 #include "kernel/mm/page.h"
-#include "kernel/sched/thread.h"
 
 #define BUCKET_BITS 12
 
@@ -40,26 +39,21 @@ static struct turnstile *take_spare(uint32_t *word)
     return turnstile;
 }
 
-struct turnstile *turnstile_enter(uint32_t *word, uintptr_t address, enum wait_kind kind,
-                                  bool lends_priority)
+void turnstile_move_to(uint32_t *word)
 {
+    turnstile_let_go();
     struct turnstile **link = link_for(word);
     if (!*link)
         *link = take_spare(word);
-    struct turnstile *turnstile = *link;
-    // The first waiter says what the object is: its memory may just have been something else.
-    if (turnstile_waiters(turnstile) == 0) {
-        turnstile->queue.kind = kind;
-        turnstile->queue.lends_priority = lends_priority;
-    }
-    turnstile->users++;
-    current_thread()->waited_address = address;
-    return turnstile;
+    (*link)->users++;
+    current_thread()->turnstile = *link;
 }
 
-void turnstile_leave(struct turnstile *turnstile)
+void turnstile_let_go(void)
 {
-    if (--turnstile->users > 0)
+    struct turnstile *turnstile = current_thread()->turnstile;
+    current_thread()->turnstile = NULL;
+    if (!turnstile || --turnstile->users > 0)
         return;
     if (turnstile->queue.owner)
         wait_queue_set_owner(&turnstile->queue, NULL);

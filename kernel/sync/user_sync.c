@@ -42,7 +42,6 @@ static int wait_for_unit(uint32_t *value, uintptr_t address, uint64_t deadline)
     int result = wait_queue_block(&turnstile->queue, deadline);
     if (result != 0)
         show_waiters(value, turnstile);
-    turnstile_leave(turnstile);
     return result;
 }
 
@@ -92,7 +91,8 @@ static int lock_mutex(uint32_t *word, uintptr_t address, bool inherits, uint64_t
         wait_queue_set_owner(&turnstile->queue, user_thread(owner));
         result = wait_queue_block(&turnstile->queue, deadline);
     } while (result == 0 && (load_once(*word) & MUTEX_OWNER) != (uint32_t)self->id);
-    turnstile_leave(turnstile);
+    if (turnstile_waiters(turnstile) == 0)
+        wait_queue_set_owner(&turnstile->queue, NULL);
     return result;
 }
 
@@ -115,10 +115,7 @@ WORD_SYSCALL(mutex_unlock, unlock_mutex(word))
 
 static int wait_on(uint32_t *word, uintptr_t address, enum wait_kind kind, uint64_t deadline)
 {
-    struct turnstile *turnstile = turnstile_enter(word, address, kind, false);
-    int result = wait_queue_block(&turnstile->queue, deadline);
-    turnstile_leave(turnstile);
-    return result;
+    return wait_queue_block(&turnstile_enter(word, address, kind, false)->queue, deadline);
 }
 
 static long wake_up_to(struct turnstile *turnstile, uint64_t limit)

@@ -16,19 +16,18 @@ void __act_on_cancellation(void)
         exit_cancelled();
 }
 
-long __cancellable_call(long number, long first, long second, long third, long fourth, long fifth)
+void __before_waiting(void)
 {
     poll_signals();
-    for (;;) {
-        cancellation_point();
-        long result = turnstile_syscall(number, first, second, third, fourth, fifth);
-        if (result != -EINTR)
-            return result;
-        cancellation_point();
-        enum handled handled = __run_signal_handlers();
-        if (handled == HANDLED_INTERRUPT || (handled == HANDLED_RESTART && number == SYS_sleep))
-            return -EINTR;
-    }
+    cancellation_point();
+}
+
+bool __should_restart(long number)
+{
+    cancellation_point();
+    enum handled handled = __run_signal_handlers();
+    cancellation_point();
+    return handled == HANDLED_NOTHING || (handled == HANDLED_RESTART && number != SYS_sleep);
 }
 
 int pthread_cancel(pthread_t handle)

@@ -88,12 +88,8 @@ void __lower_ceiling(int ceiling);
 // cancel.c
 void __act_on_cancellation(void);
 
-// Makes a system call that may wait, as a cancellation point. It gives -EINTR only after a signal
-// handler that does not ask for a restart.
-long __cancellable_call(long number, long first, long second, long third, long fourth, long fifth);
-#define cancellable_call(...) PAD_CANCELLABLE_CALL(__VA_ARGS__, 0, 0, 0, 0, 0)
-#define PAD_CANCELLABLE_CALL(number, a, b, c, d, e, ...) \
-    __cancellable_call(number, (long)(a), (long)(b), (long)(c), (long)(d), (long)(e))
+void __before_waiting(void);
+bool __should_restart(long number);
 
 // Ends the thread if it has been cancelled and allows that.
 static inline void cancellation_point(void)
@@ -101,6 +97,19 @@ static inline void cancellation_point(void)
     if (peek(&current_thread()->cancel_requested))
         __act_on_cancellation();
 }
+
+// Makes a system call that may wait, as a cancellation point. It gives -EINTR only after a signal
+// handler that does not ask for a restart.
+#define cancellable_call(number, ...)                                                              \
+    __extension__({                                                                                \
+        if (peek(&current_thread()->pending_signals) || peek(&current_thread()->cancel_requested)) \
+            __before_waiting();                                                                    \
+        long outcome;                                                                              \
+        do                                                                                         \
+            outcome = turnstile_syscall(number, __VA_ARGS__);                                      \
+        while (outcome == -EINTR && __should_restart(number));                                     \
+        outcome;                                                                                   \
+    })
 
 // Between these two, asynchronous cancellation waits. They nest.
 static inline void hold_cancellation(void)
