@@ -74,9 +74,10 @@ $(1): | setup
 endef
 
 # $(call compile,FLAGS). The list of headers names its object through OBJECTS, so that a build
-# folder can be moved or copied.
+# folder can be moved or copied. -MMD would not do: user code finds the project's headers in a
+# system folder.
 compile = mkdir -p $(@D) && \
-    $(CC) $(1) -pipe -MMD -MP -MT '$$(OBJECTS)$(@:$(OBJECTS)%=%)' -c $< -o $@
+    $(CC) $(1) -pipe -MD -MP -MT '$$(OBJECTS)$(@:$(OBJECTS)%=%)' -c $< -o $@
 
 .PHONY: all setup help clean FORCE
 all: $(IMAGE) ## Build the whole system into BUILD/turnstile.elf
