@@ -39,12 +39,13 @@ enum syscall_number {
     SYS_current_hart,          // (): from 0 to the hart count - 1
 
     // Processes. Wait statuses are POSIX's: the exit code << 8, or the number of the fatal signal.
-    SYS_exit,         // (code)
-    SYS_fork,         // (): the child's id, and 0 in the child, whose one thread has that id too
-    SYS_exec,         // (program name, argv, envp)
-    SYS_wait,         // (id or -1, int *status or 0, no_hang): the child's id, or 0 under no_hang
-    SYS_kill,         // (id, signal): ends the process; id 0 is the whole job; signal 0 only checks
-    SYS_process_info, // (struct process_info *)
+    SYS_exit,          // (code)
+    SYS_fork,          // (): the child's id, and 0 in the child, whose one thread has that id too
+    SYS_exec,          // (program name, argv, envp)
+    SYS_wait,          // (id or -1, int *status or 0, no_hang): the child's id, or 0 under no_hang
+    SYS_kill,          // (id, signal): see signals.h; id 0 is the whole job; signal 0 only checks
+    SYS_catch_signals, // (struct signal_mailbox *): it must have been touched; a child inherits it
+    SYS_process_info,  // (struct process_info *)
 
     // Memory. Protections and flags are the MAPPING_ bits below.
     SYS_grow_heap, // (signed bytes): the old end of the heap

@@ -12,7 +12,11 @@ from runner.settings import UsageError, variable, words
 from runner.sources import program_name, source_files
 
 # Flags that a Linux build needs and this compiler refuses: all they offer is linked anyway.
-ALWAYS_LINKED = {"-pthread", "-lpthread", "-lrt", "-lm"}
+ALWAYS_LINKED = {"-pthread", "-lpthread", "-lrt", "-lm", "-latomic"}
+# Course headers often hide their semaphores behind `#ifdef __linux__`. A division by zero ends a
+# program on x86, and would go unnoticed on RISC-V.
+AS_ON_LINUX = ["-D_REENTRANT", "-D__linux__", "-D__unix__", "-fsanitize=integer-divide-by-zero",
+               "-fno-sanitize-recover=integer-divide-by-zero"]
 WIDE_ENCODINGS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32",
                   codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 
@@ -41,7 +45,7 @@ def build(files: list[str], options: argparse.Namespace, scratch: Path) -> bytes
     objects = []
     for number, file in enumerate(files):
         objects.append(str(scratch / f"{number}-{program_name([file])}.o"))
-        run("gcc", *options.compile.split(), "-D_REENTRANT", *user_flags, "-pipe", "-c",
+        run("gcc", *options.compile.split(), *AS_ON_LINUX, *user_flags, "-pipe", "-c",
             *input_arguments(file, scratch / f"{number}.c"), "-o", objects[-1])
 
     # On Linux a program may call its own variable `write` or its own function `wait`, and the C

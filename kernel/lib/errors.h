@@ -24,8 +24,8 @@
 #define ENOSPC 28
 #define EPIPE 32
 #define ERANGE 34
-#define EDEADLK 45
-#define ENOSYS 88
-#define ENAMETOOLONG 91
-#define ETIMEDOUT 116
-#define EMSGSIZE 122
+#define EDEADLK 35
+#define ENAMETOOLONG 36
+#define ENOSYS 38
+#define EMSGSIZE 90
+#define ETIMEDOUT 110

@@ -2,7 +2,9 @@
 // whatever call it was in, and exits by itself, so it never leaves a kernel lock or queue behind.
 #include "kernel/proc/process.h"
 
+#include "abi/signals.h"
 #include "kernel/debug/deadlock.h"
+#include "kernel/mm/user_memory.h"
 #include "kernel/proc/job.h"
 #include "kernel/sched/priority.h"
 #include "kernel/sync/turnstile.h"
@@ -115,6 +117,29 @@ bool process_end_self(int status)
     return is_first;
 }
 
+// The process's mailbox if it catches the signal, or NULL.
+static struct signal_mailbox *mailbox_for(struct process *process, int signal)
+{
+    if (process->is_ending || !process->signal_mailbox || signal == SIGKILL || signal >= 32)
+        return NULL;
+    struct signal_mailbox *mailbox = (void *)user_word(process->space, process->signal_mailbox);
+    return mailbox && (load_once(mailbox->caught) >> signal & 1) ? mailbox : NULL;
+}
+
+void process_signal(struct process *process, int signal, const struct process *sender)
+{
+    struct signal_mailbox *mailbox = mailbox_for(process, signal);
+    if (mailbox) {
+        store_once(mailbox->sender, sender->id);
+        atomic_or_acquire(&mailbox->pending, 1U << signal);
+        for_each_thread (thread)
+            if (thread->process == process)
+                thread_interrupt(thread);
+    } else if (signal >= 32 || !(HARMLESS_SIGNALS >> signal & 1)) {
+        process_end(process, signal);
+    }
+}
+
 // A zombie keeps only its id and status, for its parent. Orphans do not linger as zombies.
 static void become_zombie(struct process *process)
 {
@@ -126,8 +151,10 @@ static void become_zombie(struct process *process)
             child->state = PROCESS_FREE;
     }
     process->state = process->parent ? PROCESS_ZOMBIE : PROCESS_FREE;
-    if (process->parent)
+    if (process->parent) {
         wait_queue_wake_all(&process->parent->child_ended);
+        process_signal(process->parent, SIGCHLD, process);
+    }
     job_process_ended(process);
 }
 

@@ -5,7 +5,7 @@
 #include "kernel/proc/program.h"
 #include "kernel/sched/scheduler.h"
 
-// There are no signal handlers. A signal's number only says why a process ended.
+// Mostly a signal's number only says why a process ended. Handlers are the user library's affair.
 enum {
     SIGINT = 2,
     SIGILL = 4,
@@ -14,6 +14,7 @@ enum {
     SIGKILL = 9,
     SIGSEGV = 11,
     SIGTERM = 15,
+    SIGCHLD = 17,
     SIGNAL_LIMIT = 64,
 };
 
@@ -43,6 +44,7 @@ struct process {
     struct wait_queue child_ended;
     struct wait_queue thread_left;
     uintptr_t fault_handler, fault_stack; // see SYS_catch_faults
+    uintptr_t signal_mailbox;             // see abi/signals.h
 };
 
 extern struct process processes[MAX_PROCESSES];
@@ -86,5 +88,8 @@ void process_kill_threads(struct process *process, const struct thread *spared);
 
 // Kills it. Returns false, and changes nothing, if it was ending already.
 bool process_end(struct process *process, int status);
+
+// Sends it a signal from another process, as abi/signals.h describes.
+void process_signal(struct process *process, int signal, const struct process *sender);
 
 uint64_t process_cpu_time(const struct process *process);

@@ -1,4 +1,5 @@
 // The system calls that make, replace, await and end processes.
+#include "abi/signals.h"
 #include "kernel/debug/deadlock.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/user_memory.h"
@@ -49,6 +50,7 @@ SYSCALL(fork)
     if (may_start) {
         child->job = parent->job;
         child->parent = parent;
+        child->signal_mailbox = parent->signal_mailbox;
         child->program = parent->program;
         child->executable = parent->executable;
         make_twin(thread, current_thread());
@@ -115,6 +117,7 @@ static void become(const struct program *program, const struct image *image)
     process->space = image->space;
     process->threads_started = 1;
     process->fault_handler = 0;
+    process->signal_mailbox = 0;
     address_space_activate(image->space);
 
     image_enter(image, self);
@@ -204,11 +207,21 @@ SYSCALL(kill)
         if (id ? process->id != id : process->job != current_process()->job)
             continue;
         if (signal)
-            process_end(process, signal);
+            process_signal(process, signal, current_process());
         result = 0;
     }
     scheduler_unlock();
     return result;
+}
+
+SYSCALL(catch_signals)
+{
+    if (call->a0 % SIGNAL_MAILBOX_ALIGNMENT != 0)
+        return -EINVAL;
+    scheduler_lock();
+    current_process()->signal_mailbox = call->a0;
+    scheduler_unlock();
+    return 0;
 }
 
 SYSCALL(process_info)

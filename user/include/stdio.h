@@ -1,9 +1,17 @@
 // picolibc's header, and the POSIX functions that it lacks.
 #pragma once
 
+#define BUFSIZ 8192
+
 #include_next <stdio.h>
 
 #include <sys/types.h>
+
+// Programs compare these with 1.
+#undef feof
+#undef ferror
+#define feof(stream) (((stream)->flags & __SEOF) != 0)
+#define ferror(stream) (((stream)->flags & __SERR) != 0)
 
 #define FILENAME_MAX 4096
 #define FOPEN_MAX 16

@@ -8,4 +8,5 @@
 #undef itoa
 #undef utoa
 
+#include <sys/_wait.h>
 #include <sys/types.h>

@@ -6,4 +6,8 @@
 #define _POSIX_C_SOURCE 199506L
 #endif
 
+// clock_t is signed, as on Linux.
+#define __machine_clock_t_defined
+#define _CLOCK_T_ long
+
 #include_next <sys/features.h>

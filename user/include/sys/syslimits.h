@@ -6,8 +6,11 @@
 #undef ARG_MAX // sysconf gives these three
 #undef CHILD_MAX
 #undef OPEN_MAX
+#undef PATH_MAX
 #undef PIPE_BUF
 
+#define PATH_MAX 4096
+#define MQ_PRIO_MAX 32768
 #define PIPE_BUF 4096
 #define SSIZE_MAX __LONG_MAX__
 #define SEM_VALUE_MAX 2147483647

@@ -1,10 +1,10 @@
-// picolibc's header, and what it also brings on Linux.
+// Waiting for a child process.
 #pragma once
 
-#include_next <sys/wait.h>
-
 #include <signal.h>
+#include <sys/_wait.h>
 
-#define WCONTINUED 8
-#define WIFCONTINUED(status) ((status) == 0xffff)
-#define WCOREDUMP(status) ((status)&0x80)
+#define WAIT_ANY (-1)
+
+pid_t wait(int *);
+pid_t waitpid(pid_t, int *, int);

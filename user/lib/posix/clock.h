@@ -2,6 +2,7 @@
 #pragma once
 
 #include <abi/sync.h>
+#include <sys/time.h>
 #include <time.h>
 
 #include "user/lib/runtime/runtime.h"
@@ -24,6 +25,11 @@ static inline uint64_t monotonic_now(void)
 static inline struct timespec to_timespec(uint64_t ns)
 {
     return (struct timespec){(time_t)(ns / NS_PER_SECOND), (long)(ns % NS_PER_SECOND)};
+}
+
+static inline struct timeval to_timeval(uint64_t ns)
+{
+    return (struct timeval){(time_t)(ns / NS_PER_SECOND), (long)(ns % NS_PER_SECOND / 1000)};
 }
 
 // The deadline at which `clock` shows `time`, or BAD_DEADLINE.

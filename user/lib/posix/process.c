@@ -38,6 +38,7 @@ static long fork_safely(void)
     unsigned former_id = self->id;
     __lock(LIBRARY_LOCK);
     __lock_slots();
+    unsigned pending = load(&__mailbox.pending);
     long child = turnstile_syscall(SYS_fork);
     if (child == 0) {
         struct process_info info = {0};
@@ -46,7 +47,8 @@ static long fork_safely(void)
         __lock_after_fork(LIBRARY_LOCK, former_id);
         __slots_after_fork(former_id);
         __streams_after_fork(former_id);
-        __signals_after_fork();
+        __signals_after_fork(pending);
+        __alarm_after_fork();
     }
     __unlock_slots();
     __unlock(LIBRARY_LOCK);

@@ -1,4 +1,4 @@
-// Signals within one process: actions, masks, sending and waiting.
+// Signals: actions, masks, sending and waiting.
 #include "user/lib/posix/signals.h"
 
 #include <signal.h>
@@ -7,11 +7,10 @@
 #include "user/lib/runtime/lock.h"
 
 #define UNSTOPPABLE (1U << SIGKILL | 1U << SIGSTOP)
-#define HARMLESS (1U << SIGCHLD | 1U << SIGCONT | 1U << SIGURG | 1U << SIGWINCH)
 #define STOPPING (1U << SIGSTOP | 1U << SIGTSTP | 1U << SIGTTIN | 1U << SIGTTOU)
 
 static struct sigaction actions[NSIG]; // changed under LIBRARY_LOCK
-static unsigned pending_for_process;   // those that every thread blocked when they came; atomic
+struct signal_mailbox __mailbox;
 
 static bool is_signal(int number)
 {
@@ -25,18 +24,40 @@ static int first_signal(unsigned set)
 
 void __die_of(int number)
 {
-    for (;;)
+    for (;;) {
+        fetch_and(&__mailbox.caught, ~signal_bit(number));
         turnstile_syscall(SYS_kill, __startup.thread_id, number);
+    }
+}
+
+bool __is_caught(int number)
+{
+    return actions[number].sa_handler != SIG_DFL;
+}
+
+// Tells the kernel which signals from other processes to note, and not to end this one for.
+static void update_mailbox(void)
+{
+    __lock(LIBRARY_LOCK);
+    unsigned caught = ~0U;
+    for (struct thread *thread = NULL; caught && (thread = __next_thread(thread));)
+        caught &= load(&thread->blocked_signals) | load(&thread->awaited_signals);
+    for (int number = 1; number < NSIG; number++)
+        caught |= __is_caught(number) ? signal_bit(number) : 0;
+    if (exchange(&__mailbox.caught, caught) == 0 && caught != 0)
+        turnstile_syscall(SYS_catch_signals, &__mailbox);
+    __unlock(LIBRARY_LOCK);
 }
 
 static bool is_fatal(int number)
 {
-    return actions[number].sa_handler == SIG_DFL && !(signal_bit(number) & (HARMLESS | STOPPING));
+    return !__is_caught(number) && !(signal_bit(number) & (HARMLESS_SIGNALS | STOPPING));
 }
 
 static siginfo_t describe(int number)
 {
-    return (siginfo_t){.si_signo = number, .si_code = SI_USER, .si_pid = __startup.thread_id};
+    return (siginfo_t){
+        .si_signo = number, .si_code = SI_USER, .si_pid = (pid_t)peek(&__mailbox.sender)};
 }
 
 static enum handled deliver(int number)
@@ -45,10 +66,15 @@ static enum handled deliver(int number)
     if (is_fatal(number))
         __die_of(number);
     struct sigaction action = actions[number];
+    while (number == SIGCHLD && action.sa_handler == SIG_IGN &&
+           turnstile_syscall(SYS_wait, -1, NULL, true) > 0)
+        continue; // the program wants no zombies
     if (action.sa_handler == SIG_DFL || action.sa_handler == SIG_IGN)
         return HANDLED_NOTHING;
-    if (action.sa_flags & SA_RESETHAND)
+    if (action.sa_flags & SA_RESETHAND) {
         actions[number].sa_handler = SIG_DFL;
+        update_mailbox();
+    }
 
     int saved_errno = errno;
     unsigned saved_mask = self->blocked_signals;
@@ -67,8 +93,11 @@ static enum handled deliver(int number)
 // Takes one of the `wanted` signals that is pending for the caller or for the process, or gives 0.
 static int take_pending(unsigned wanted)
 {
-    unsigned *sets[] = {&current_thread()->pending_signals, &pending_for_process};
+    unsigned *sets[] = {&current_thread()->pending_signals, &__mailbox.pending};
     for (int i = 0; i < 2; i++) {
+        struct thread *first = i == 1 ? __next_thread(NULL) : NULL;
+        if (first && first != current_thread())
+            wanted &= ~accepted_signals(first); // as on Linux, the main thread has the first choice
         for (unsigned ready; (ready = load(sets[i]) & wanted);) {
             unsigned bit = signal_bit(first_signal(ready));
             if (fetch_and(sets[i], ~bit) & bit)
@@ -89,20 +118,16 @@ enum handled __run_signal_handlers(void)
     return outcome;
 }
 
-static bool accepts(struct thread *thread, int number)
-{
-    return (~load(&thread->blocked_signals) | load(&thread->awaited_signals)) & signal_bit(number);
-}
-
 static void signal_thread(struct thread *thread, int number)
 {
     bool blocked = load(&thread->blocked_signals) & signal_bit(number);
     if (!blocked && is_fatal(number))
         __die_of(number);
+    exchange(&__mailbox.sender, __startup.thread_id);
     fetch_or(&thread->pending_signals, signal_bit(number));
     if (thread == current_thread())
         __run_signal_handlers();
-    else if (accepts(thread, number))
+    else if (accepts_signal(thread, number))
         turnstile_syscall(SYS_thread_interrupt, thread->id);
 }
 
@@ -115,21 +140,25 @@ struct thread *__signal_process(int number)
 {
     // Pending first: a thread that starts to accept it after we have looked will find it there.
     unsigned bit = signal_bit(number);
-    fetch_or(&pending_for_process, bit);
+    exchange(&__mailbox.sender, __startup.thread_id);
+    fetch_or(&__mailbox.pending, bit);
     struct thread *thread = current_thread();
-    if (!accepts(thread, number)) {
-        for (thread = __next_thread(NULL); thread && !accepts(thread, number);)
+    if (!accepts_signal(thread, number)) {
+        for (thread = __next_thread(NULL); thread && !accepts_signal(thread, number);)
             thread = __next_thread(thread);
     }
-    if (!thread || !(fetch_and(&pending_for_process, ~bit) & bit))
+    if (!thread || !(fetch_and(&__mailbox.pending, ~bit) & bit))
         return NULL;
     signal_thread(thread, number);
     return thread;
 }
 
-void __signals_after_fork(void)
+void __signals_after_fork(unsigned pending_before)
 {
-    current_thread()->pending_signals = pending_for_process = 0;
+    current_thread()->pending_signals = 0;
+    fetch_and(&__mailbox.pending, ~pending_before);
+    if (current_thread()->blocked_signals)
+        update_mailbox();
 }
 
 // Gives 0 if the signal can be sent within this process. Nothing can stop one.
@@ -167,22 +196,23 @@ REPLACEABLE int kill(pid_t process, int number)
             __signal_process(number);
         return 0;
     }
-    // All that the kernel can do to another process is end it.
-    if (process < 0 || (signal_bit(number) & (HARMLESS | STOPPING)))
+    if (process < 0 || (signal_bit(number) & STOPPING)) // a job is the only process group
         return (int)posix_result(-ENOSYS);
-    return (int)posix_result(turnstile_syscall(SYS_kill, process, number));
+    long result = turnstile_syscall(SYS_kill, process, number);
+    poll_signals();
+    return (int)posix_result(result);
 }
 
 static int set_action(int number, const struct sigaction *action, struct sigaction *old_action)
 {
     if (!is_signal(number) || (action && (signal_bit(number) & UNSTOPPABLE)))
         return (int)posix_result(-EINVAL);
-    if (action && number == SIGCHLD && action->sa_handler != SIG_DFL)
-        return (int)posix_result(-ENOSYS); // nothing tells us that a child has ended
     __lock(LIBRARY_LOCK);
     struct sigaction previous = actions[number];
-    if (action)
+    if (action) {
         actions[number] = *action;
+        update_mailbox();
+    }
     __unlock(LIBRARY_LOCK);
     if (old_action)
         *old_action = previous;
@@ -212,7 +242,8 @@ int pthread_sigmask(int how, const sigset_t *set, sigset_t *old_set)
         return EINVAL;
     if (old_set)
         *old_set = old_mask;
-    exchange(&self->blocked_signals, mask & ~UNSTOPPABLE);
+    if (exchange(&self->blocked_signals, mask & ~UNSTOPPABLE) != mask)
+        update_mailbox();
     __run_signal_handlers();
     return 0;
 }
@@ -225,7 +256,7 @@ int sigprocmask(int how, const sigset_t *set, sigset_t *old_set)
 int sigpending(sigset_t *set)
 {
     struct thread *self = current_thread();
-    *set = (load(&self->pending_signals) | load(&pending_for_process)) & self->blocked_signals;
+    *set = (load(&self->pending_signals) | load(&__mailbox.pending)) & self->blocked_signals;
     return 0;
 }
 
@@ -284,38 +315,5 @@ int sigwait(const sigset_t *set, int *number)
     do
         *number = sigtimedwait(set, NULL, NULL);
     while (*number < 0);
-    return 0;
-}
-
-int sigemptyset(sigset_t *set)
-{
-    *set = 0;
-    return 0;
-}
-
-int sigfillset(sigset_t *set)
-{
-    *set = ~signal_bit(0);
-    return 0;
-}
-
-int sigismember(const sigset_t *set, int number)
-{
-    return (int)posix_result(is_signal(number) ? (*set & signal_bit(number)) != 0 : -EINVAL);
-}
-
-int sigaddset(sigset_t *set, int number)
-{
-    if (sigismember(set, number) < 0)
-        return -1;
-    *set |= signal_bit(number);
-    return 0;
-}
-
-int sigdelset(sigset_t *set, int number)
-{
-    if (sigismember(set, number) < 0)
-        return -1;
-    *set &= ~signal_bit(number);
     return 0;
 }

@@ -181,7 +181,8 @@ int pthread_rwlock_init(pthread_rwlock_t *lock, const pthread_rwlockattr_t *attr
     return 0;
 }
 
+// As on Linux this changes nothing.
 int pthread_rwlock_destroy(pthread_rwlock_t *lock)
 {
-    return __destroy_object(&lock->header, &lock->state);
+    return lock->state == OBJECT_READY ? 0 : EINVAL;
 }

@@ -128,8 +128,8 @@ int sem_init(sem_t *semaphore, int shared, unsigned value)
     return 0;
 }
 
+// As on Linux this changes nothing, since many programs do it while their threads still run.
 int sem_destroy(sem_t *semaphore)
 {
-    int error = __destroy_object(&semaphore->header, &semaphore->state);
-    return error ? fail(error) : 0;
+    return semaphore->state == OBJECT_READY ? 0 : fail(EINVAL);
 }

@@ -40,3 +40,8 @@ static inline bool swap_release(volatile unsigned *word, int expected, int desir
 #define fetch_add(pointer, value) __atomic_fetch_add(pointer, value, __ATOMIC_SEQ_CST)
 #define fetch_or(pointer, value) __atomic_fetch_or(pointer, value, __ATOMIC_SEQ_CST)
 #define fetch_and(pointer, value) __atomic_fetch_and(pointer, value, __ATOMIC_SEQ_CST)
+
+// Defines a function that the compiler knows as a built-in, so that only the assembler can name it.
+#define BUILT_IN(result, name, parameters)           \
+    result built_in##name parameters __asm__(#name); \
+    result built_in##name parameters

@@ -36,3 +36,19 @@ void __fatal(const char *format, ...)
     __print_to_descriptor(2, "%s: %s\n", __program_name(), message);
     abort();
 }
+
+// tools/compile_source.py has the compiler call this where x86 would trap, as RISC-V never does.
+struct source_location {
+    const char *file;
+    unsigned line;
+};
+_Noreturn void __ubsan_handle_divrem_overflow_abort(const struct source_location *location);
+
+void __ubsan_handle_divrem_overflow_abort(const struct source_location *location)
+{
+    if (!__is_caught(SIGFPE))
+        __print_to_descriptor(2, "%s: division by zero at %s:%u\n", __program_name(),
+                              location->file, location->line);
+    __raise(SIGFPE);
+    __die_of(SIGFPE);
+}

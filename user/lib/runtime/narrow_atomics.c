@@ -1,7 +1,8 @@
 // Atomic operations on 1 and 2 bytes, which GCC leaves to a library because RISC-V has none that
 // narrow. Each is a compare-and-swap on the aligned word around the bytes, sequentially consistent.
-#include <stdbool.h>
 #include <stdint.h>
+
+#include "user/lib/runtime/atomic.h"
 
 // Replaces the `size` bytes at `place` with `desired` if they hold `expected`. Gives what they
 // held.
@@ -25,13 +26,8 @@ static unsigned swap_part(volatile void *place, unsigned size, unsigned expected
     return (seen & mask) >> shift;
 }
 
-// The compiler knows these names as built-ins, so each function gets its name from the assembler.
-#define NAMED(result, name, parameters)            \
-    result narrow##name parameters __asm__(#name); \
-    result narrow##name parameters
-
 #define UPDATE(type, name, formula, result)                                \
-    NAMED(type, name, (volatile type * place, type operand))               \
+    BUILT_IN(type, name, (volatile type * place, type operand))            \
     {                                                                      \
         type before, after;                                                \
         do {                                                               \
@@ -47,30 +43,33 @@ static unsigned swap_part(volatile void *place, unsigned size, unsigned expected
     UPDATE(type, __sync_fetch_and_##name##_##size, formula, before) \
     UPDATE(type, __sync_##name##_and_fetch_##size, formula, after)
 
-#define ATOMICS(type, size)                                                                       \
-    OPERATION(type, size, add, before + operand)                                                  \
-    OPERATION(type, size, sub, before - operand)                                                  \
-    OPERATION(type, size, and, before &operand)                                                   \
-    OPERATION(type, size, or, before | operand)                                                   \
-    OPERATION(type, size, xor, before ^ operand)                                                  \
-    OPERATION(type, size, nand, ~(before & operand))                                              \
-    UPDATE(type, __atomic_exchange_##size, operand, before)                                       \
-    UPDATE(type, __sync_lock_test_and_set_##size, operand, before)                                \
-    NAMED(type, __sync_val_compare_and_swap_##size, (volatile type * place, type old, type new))  \
-    {                                                                                             \
-        return swap_part(place, size, old, new);                                                  \
-    }                                                                                             \
-    NAMED(bool, __sync_bool_compare_and_swap_##size, (volatile type * place, type old, type new)) \
-    {                                                                                             \
-        return swap_part(place, size, old, new) == old;                                           \
-    }                                                                                             \
-    NAMED(bool, __atomic_compare_exchange_##size, (volatile type * place, type * old, type new))  \
-    {                                                                                             \
-        type seen = swap_part(place, size, *old, new);                                            \
-        if (seen == *old)                                                                         \
-            return true;                                                                          \
-        *old = seen;                                                                              \
-        return false;                                                                             \
+#define ATOMICS(type, size)                                        \
+    OPERATION(type, size, add, before + operand)                   \
+    OPERATION(type, size, sub, before - operand)                   \
+    OPERATION(type, size, and, before &operand)                    \
+    OPERATION(type, size, or, before | operand)                    \
+    OPERATION(type, size, xor, before ^ operand)                   \
+    OPERATION(type, size, nand, ~(before & operand))               \
+    UPDATE(type, __atomic_exchange_##size, operand, before)        \
+    UPDATE(type, __sync_lock_test_and_set_##size, operand, before) \
+    BUILT_IN(type, __sync_val_compare_and_swap_##size,             \
+             (volatile type * place, type old, type new))          \
+    {                                                              \
+        return swap_part(place, size, old, new);                   \
+    }                                                              \
+    BUILT_IN(bool, __sync_bool_compare_and_swap_##size,            \
+             (volatile type * place, type old, type new))          \
+    {                                                              \
+        return swap_part(place, size, old, new) == old;            \
+    }                                                              \
+    BUILT_IN(bool, __atomic_compare_exchange_##size,               \
+             (volatile type * place, type * old, type new))        \
+    {                                                              \
+        type seen = swap_part(place, size, *old, new);             \
+        if (seen == *old)                                          \
+            return true;                                           \
+        *old = seen;                                               \
+        return false;                                              \
     }
 
 ATOMICS(uint8_t, 1)

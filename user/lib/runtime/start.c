@@ -14,11 +14,13 @@ void __call_exitprocs(int status, void *library) __attribute__((weak));
 void __libc_fini_array(void);
 
 struct startup __startup;
+char *program_invocation_name, *program_invocation_short_name;
 
 void _start(const struct startup *startup)
 {
     __startup = *startup;
     environ = startup->envp;
+    program_invocation_name = program_invocation_short_name = (char *)__program_name();
 
     // This frame lasts as long as the process, so the main thread's own data can live in it.
     size_t size = __thread_area_size();

@@ -1,5 +1,4 @@
-// Reading from a stream. Each call is atomic. scanf and its kin all reach __wrap_vfscanf, because
-// user/lib/link.flags puts it in the place of picolibc's vfscanf.
+// Reading from a stream. Each call is atomic.
 #include <stdlib.h>
 
 #include "user/lib/runtime/runtime.h"
@@ -7,19 +6,7 @@
 
 #define PUSHED_BACK 0x100 // in `unget`, beside the byte
 
-int __real_vfscanf(FILE *file, const char *format, va_list arguments);
-int __wrap_vfscanf(FILE *file, const char *format, va_list arguments);
-
-int __wrap_vfscanf(FILE *file, const char *format, va_list arguments)
-{
-    __begin_call(file);
-    int count = __real_vfscanf(file, format, arguments);
-    __end_call(file);
-    return count;
-}
-
-// The caller has begun a call.
-static int next_byte(FILE *file)
+int __next_byte(FILE *file)
 {
     if (!(file->flags & __SRD)) {
         file->flags |= __SERR;
@@ -37,10 +24,16 @@ static int next_byte(FILE *file)
     return EOF;
 }
 
+void __push_back(FILE *file, int byte)
+{
+    file->unget = (unsigned char)byte | PUSHED_BACK;
+    file->flags &= ~__SEOF;
+}
+
 static int get_character(FILE *file)
 {
     __begin_call(file);
-    int byte = next_byte(file);
+    int byte = __next_byte(file);
     __end_call(file);
     return byte;
 }
@@ -57,10 +50,8 @@ int ungetc(int character, FILE *file)
 {
     __begin_call(file);
     bool has_room = character != EOF && (file->flags & __SRD) && !file->unget;
-    if (has_room) {
-        file->unget = (unsigned char)character | PUSHED_BACK;
-        file->flags &= ~__SEOF;
-    }
+    if (has_room)
+        __push_back(file, character);
     __end_call(file);
     return has_room ? (unsigned char)character : EOF;
 }
@@ -69,7 +60,7 @@ char *fgets(char *line, int size, FILE *file)
 {
     int length = 0, byte = 0;
     __begin_call(file);
-    while (length + 1 < size && byte != '\n' && (byte = next_byte(file)) != EOF)
+    while (length + 1 < size && byte != '\n' && (byte = __next_byte(file)) != EOF)
         line[length++] = (char)byte;
     bool failed = byte == EOF && (length == 0 || !(file->flags & __SEOF));
     __end_call(file);
@@ -83,13 +74,13 @@ size_t fread(void *items, size_t size, size_t count, FILE *file)
 {
     size_t done = 0;
     __begin_call(file);
-    for (int byte; done < size * count && (byte = next_byte(file)) != EOF;)
+    for (int byte; done < size * count && (byte = __next_byte(file)) != EOF;)
         ((char *)items)[done++] = (char)byte;
     __end_call(file);
     return size ? done / size : 0;
 }
 
-static bool make_room(char **line, size_t *capacity, size_t needed)
+bool __make_room(char **line, size_t *capacity, size_t needed)
 {
     if (*line && *capacity >= needed)
         return true;
@@ -109,8 +100,8 @@ ssize_t getdelim(char **line, size_t *capacity, int delimiter, FILE *file)
     ssize_t length = 0;
     bool has_room;
     __begin_call(file);
-    for (int byte;
-         (has_room = make_room(line, capacity, length + 2)) && (byte = next_byte(file)) != EOF;) {
+    for (int byte; (has_room = __make_room(line, capacity, length + 2)) &&
+                   (byte = __next_byte(file)) != EOF;) {
         (*line)[length++] = (char)byte;
         if (byte == (unsigned char)delimiter)
             break;

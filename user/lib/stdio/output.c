@@ -1,13 +1,10 @@
-// Writing to a stream. Each call is atomic. printf and its kin all reach __wrap_vfprintf, because
-// user/lib/link.flags puts it in the place of picolibc's vfprintf.
+// Writing to a stream. Each call is atomic. picolibc's printf and its kin all call vfprintf.
 #include <string.h>
 
 #include "user/lib/runtime/runtime.h"
 #include "user/lib/stdio/stream.h"
 
-int __wrap_vfprintf(FILE *file, const char *format, va_list arguments);
-
-int __wrap_vfprintf(FILE *file, const char *format, va_list arguments)
+int vfprintf(FILE *file, const char *format, va_list arguments)
 {
     __begin_call(file);
     int length = __format(file, format, arguments);

@@ -2,6 +2,7 @@
 #include "user/lib/stdio/stream.h"
 
 #include <signal.h>
+#include <stdio_ext.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -175,6 +176,15 @@ int setvbuf(FILE *file, char *buffer, int mode, size_t size)
     stream->buffering = mode;
     __unlock(&stream->lock);
     return 0;
+}
+
+void __fpurge(FILE *file)
+{
+    struct stream *stream = stream_of(file);
+    __begin_call(file);
+    if (stream)
+        stream->length = stream->position = stream->whole_lines = file->unget = 0;
+    __end_call(file);
 }
 
 int fileno(FILE *file)

@@ -1,10 +1,11 @@
-// A stdio stream over a descriptor. picolibc formats and scans through the `put` and `get` of a
-// FILE; the buffers, and the lock that makes each call atomic, are here.
+// A stdio stream over a descriptor. Formatting and scanning go through the `put` and `get` of
+// picolibc's FILE; the buffers, and the lock that makes each call atomic, are here.
 #pragma once
 
 #include <stdio.h>
 
 #include "user/lib/runtime/lock.h"
+#include "user/lib/runtime/runtime.h"
 
 // Everything that changes is guarded by `lock`. A reader takes stdout's lock inside its own.
 struct stream {
@@ -28,8 +29,15 @@ bool __end_call(FILE *file);
 int __print_to_descriptor(int descriptor, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
-// format.c: picolibc's vfprintf, with the conversions that it lacks.
-int __format(FILE *file, const char *format, va_list arguments);
+// input.c. The first two are for use within a call; the last grows a buffer from malloc.
+int __next_byte(FILE *file);
+void __push_back(FILE *file, int byte);
+bool __make_room(char **line, size_t *capacity, size_t needed);
+
+// format.c: vfprintf without the lock, and the parts of a format that scanf shares with it.
+int __format(FILE *file, const char *format, va_list list);
+int __read_count(const char **format); // a row of digits, or 0
+int __read_size(const char **format);  // h, l and the like: the size of an integer, in bytes
 
 void __finish_streams(void);
 void __streams_after_fork(unsigned former_id);

@@ -53,3 +53,14 @@ REPLACEABLE int rand(void)
 {
     return (int)draw();
 }
+
+// Three steps of the generator that the C standard gives as an example make 11, 10 and 10 bits.
+REPLACEABLE int rand_r(unsigned *state)
+{
+    int number = 0;
+    for (int step = 0; step < 3; step++) {
+        *state = *state * 1103515245 + 12345;
+        number = number << 10 | (int)(*state >> 16 & (step == 0 ? 0x7ff : 0x3ff));
+    }
+    return number;
+}

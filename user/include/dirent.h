@@ -1,0 +1,4 @@
+// There are no directories. Programs that only name this header still build.
+#pragma once
+
+#include <sys/types.h>

@@ -1,0 +1,265 @@
+// malloc and its kin. picolibc's keeps one list of free blocks, so freeing n of them takes n * n
+// steps, and it aligns to 8 bytes only. Here free blocks are binned by size, and each block knows
+// the size of the one before it, so that free neighbours merge at once.
+#include <malloc.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "user/lib/runtime/lock.h"
+#include "user/lib/runtime/runtime.h"
+
+#define ALIGNMENT 16UL
+#define HEADER_SIZE offsetof(struct block, next)
+#define HEAP_LIMIT (USER_MAPPINGS_START - USER_HEAP_START)
+#define GROWTH_STEP (4 * PAGE_BYTES)
+#define IN_USE 1UL
+#define BIN_COUNT 64
+#define EXACT_BINS 32 // one size each; the others take a power of two each
+
+struct block {
+    size_t previous_size;       // 0 for the first block
+    size_t size;                // with the header, plus IN_USE
+    struct block *next, **link; // in its bin; the program's bytes start here while it is in use
+};
+
+// Guarded by LIBRARY_LOCK. The heap ends on a bare header that is always in use.
+static struct block *bins[BIN_COUNT];
+static struct block *heap_end;
+
+static size_t round_up(size_t size, size_t unit)
+{
+    return (size + unit - 1) & -unit;
+}
+
+static size_t size_of(const struct block *block)
+{
+    return block->size & ~IN_USE;
+}
+
+static struct block *block_at(const void *base, long offset)
+{
+    return (struct block *)((uintptr_t)base + offset);
+}
+
+static struct block *following(const struct block *block)
+{
+    return block_at(block, (long)size_of(block));
+}
+
+static void set_size(struct block *block, size_t size, size_t use)
+{
+    block->size = size | use;
+    following(block)->previous_size = size;
+}
+
+static int bin_of(size_t size)
+{
+    size_t units = size / ALIGNMENT;
+    int bin = units < EXACT_BINS ? (int)units : EXACT_BINS;
+    for (; units >= 2 * EXACT_BINS; units /= 2)
+        bin++;
+    return bin;
+}
+
+static void take_from_bin(struct block *block)
+{
+    if ((uintptr_t)block->link % sizeof(void *) || !block->link || *block->link != block)
+        __fatal("the heap is damaged: memory at %p was written after it was freed",
+                (void *)&block->next);
+    *block->link = block->next;
+    if (block->next)
+        block->next->link = block->link;
+}
+
+static void release(struct block *block)
+{
+    size_t size = block->size = size_of(block);
+    struct block *after = following(block), *before = block_at(block, -(long)block->previous_size);
+    if (!(after->size & IN_USE)) {
+        take_from_bin(after);
+        size += after->size;
+    }
+    if (before != block && !(before->size & IN_USE)) {
+        take_from_bin(before);
+        size += before->size;
+        block = before;
+    }
+    set_size(block, size, 0);
+    block->link = &bins[bin_of(size)];
+    block->next = *block->link;
+    *block->link = block;
+    if (block->next)
+        block->next->link = &block->next;
+}
+
+// Cuts a block that is in use in two, and gives the second.
+static struct block *split(struct block *block, size_t size)
+{
+    size_t rest = size_of(block) - size;
+    set_size(block, size, IN_USE);
+    set_size(following(block), rest, IN_USE);
+    return following(block);
+}
+
+static void trim(struct block *block, size_t size)
+{
+    if (size_of(block) - size >= sizeof(struct block))
+        release(split(block, size));
+}
+
+// Makes the heap end on a free block of at least this size.
+static bool grow(size_t size)
+{
+    struct block *last = heap_end ? block_at(heap_end, -(long)heap_end->previous_size) : NULL;
+    size_t spare = last && !(last->size & IN_USE) ? last->size : 0;
+    size_t growth = round_up((size > spare ? size - spare : 0) + HEADER_SIZE, GROWTH_STEP);
+    if (turnstile_syscall(SYS_grow_heap, growth) < 0)
+        return false;
+    struct block *fresh = heap_end ? heap_end : (struct block *)USER_HEAP_START;
+    set_size(fresh, heap_end ? growth : growth - HEADER_SIZE, IN_USE);
+    heap_end = following(fresh);
+    heap_end->size = IN_USE;
+    release(fresh);
+    return true;
+}
+
+// Looks at no more than `patience` blocks of a bin. In a higher bin, the first one fits.
+static struct block *find_free(size_t size, long patience)
+{
+    for (int bin = bin_of(size); bin < BIN_COUNT; bin++) {
+        long tries = 0;
+        for (struct block *block = bins[bin]; block && tries++ < patience; block = block->next) {
+            if (block->size >= size)
+                return block;
+        }
+    }
+    return NULL;
+}
+
+static size_t block_size_for(size_t bytes)
+{
+    return HEADER_SIZE + round_up(bytes ? bytes : 1, ALIGNMENT);
+}
+
+// Memory comes zeroed. Exercises that never initialise a mutex they have allocated work on Linux,
+// where it is usually zero by luck.
+static void *allocate(size_t alignment, size_t bytes)
+{
+    if (bytes > HEAP_LIMIT / 2 || alignment > HEAP_LIMIT / 4) {
+        errno = ENOMEM;
+        return NULL;
+    }
+    size_t size = block_size_for(bytes);
+    size_t needed = size + (alignment > ALIGNMENT ? alignment + sizeof(struct block) : 0);
+    __lock(LIBRARY_LOCK);
+    struct block *block = find_free(needed, 8);
+    if (!block)
+        block = grow(needed) ? block_at(heap_end, -(long)heap_end->previous_size)
+                             : find_free(needed, HEAP_LIMIT);
+    if (block) {
+        take_from_bin(block);
+        block->size |= IN_USE;
+        if (alignment > ALIGNMENT) {
+            struct block *gap = block;
+            uintptr_t start = round_up((uintptr_t)(gap + 1) + HEADER_SIZE, alignment);
+            block = split(gap, start - HEADER_SIZE - (uintptr_t)gap);
+            release(gap);
+        }
+        trim(block, size);
+    }
+    __unlock(LIBRARY_LOCK);
+    if (!block) {
+        errno = ENOMEM;
+        return NULL;
+    }
+    return memset(&block->next, 0, size - HEADER_SIZE);
+}
+
+// The block that the program says it holds. Needs the lock.
+static struct block *checked_block(void *memory, const char *call)
+{
+    struct block *block = block_at(memory, -(long)HEADER_SIZE);
+    uintptr_t offset = (uintptr_t)block - USER_HEAP_START;
+    if ((uintptr_t)block < USER_HEAP_START || block >= heap_end || offset % ALIGNMENT)
+        __fatal("%s(%p): that address did not come from malloc", call, memory);
+    bool is_sane = size_of(block) >= sizeof *block && size_of(block) % ALIGNMENT == 0 &&
+                   size_of(block) <= (uintptr_t)heap_end - (uintptr_t)block &&
+                   block->previous_size <= offset;
+    if (is_sane && !(block->size & IN_USE))
+        __fatal("%s(%p): that memory has been freed already", call, memory);
+    if (!is_sane || following(block)->previous_size != size_of(block))
+        __fatal("%s(%p): it is not the start of a block, or a write has run past the end of one",
+                call, memory);
+    return block;
+}
+
+REPLACEABLE void *malloc(size_t size)
+{
+    return allocate(ALIGNMENT, size);
+}
+
+REPLACEABLE void *calloc(size_t count, size_t size)
+{
+    size_t total;
+    return allocate(ALIGNMENT, __builtin_mul_overflow(count, size, &total) ? SIZE_MAX : total);
+}
+
+REPLACEABLE void free(void *memory)
+{
+    if (!memory)
+        return;
+    __lock(LIBRARY_LOCK);
+    release(checked_block(memory, "free"));
+    __unlock(LIBRARY_LOCK);
+}
+
+REPLACEABLE void *realloc(void *memory, size_t bytes)
+{
+    if (!memory || bytes > HEAP_LIMIT)
+        return allocate(ALIGNMENT, bytes);
+    if (bytes == 0) {
+        free(memory);
+        return NULL;
+    }
+    size_t size = block_size_for(bytes);
+    __lock(LIBRARY_LOCK);
+    struct block *block = checked_block(memory, "realloc"), *after = following(block);
+    size_t old_size = size_of(block);
+    if (size > old_size && !(after->size & IN_USE) && old_size + after->size >= size) {
+        take_from_bin(after);
+        set_size(block, old_size + after->size, IN_USE);
+    }
+    bool stays = size_of(block) >= size;
+    if (stays)
+        trim(block, size);
+    __unlock(LIBRARY_LOCK);
+
+    if (stays && size > old_size)
+        memset(after, 0, size - old_size);
+    void *moved = stays ? memory : allocate(ALIGNMENT, bytes);
+    if (!stays && moved) {
+        memcpy(moved, memory, old_size - HEADER_SIZE);
+        free(memory);
+    }
+    return moved;
+}
+
+// picolibc builds posix_memalign and valloc on this.
+REPLACEABLE void *memalign(size_t alignment, size_t size)
+{
+    if (alignment & (alignment - 1)) {
+        errno = EINVAL;
+        return NULL;
+    }
+    return allocate(alignment, size);
+}
+
+REPLACEABLE void *aligned_alloc(size_t alignment, size_t size)
+{
+    return memalign(alignment, size);
+}
+
+REPLACEABLE size_t malloc_usable_size(void *memory)
+{
+    return memory ? size_of(block_at(memory, -(long)HEADER_SIZE)) - HEADER_SIZE : 0;
+}
