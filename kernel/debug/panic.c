@@ -5,6 +5,7 @@
 #include "arch/riscv/board.h"
 #include "arch/riscv/boot.h"
 #include "arch/riscv/uart.h"
+#include "kernel/console/console.h"
 #include "kernel/sched/thread.h"
 
 #define MAX_BACKTRACE 32
@@ -30,7 +31,7 @@ const char *kernel_function_at(uintptr_t address)
 static void put(char c, void *unused)
 {
     (void)unused;
-    if (c == '\n')
+    if (c == '\n' && console_mode.output_is_terminal)
         uart_put_polling('\r');
     uart_put_polling(c);
 }
@@ -80,6 +81,8 @@ static _Noreturn void end_panic(uintptr_t pc, uintptr_t frame)
             frame = record->return_address; // a leaf function saves only its caller's frame
             continue;
         }
+        if (!record->caller_frame)
+            break; // nothing called the first function of a thread
         print_call(record->return_address - 1); // inside the call, even if it is the last thing
         frame = record->caller_frame;
     }
