@@ -89,28 +89,28 @@ static bool set_priority(struct comparison *run, int thread)
     return true;
 }
 
-// Those that seldom apply are tried more often.
 static const struct {
     bool (*apply)(struct comparison *run, int thread);
-    int weight;
+    int percent;
 } operations[OPERATION_KINDS] = {
-    [LOCK] = {lock, 30},
-    [UNLOCK] = {unlock, 60},
-    [TIME_OUT] = {time_out, 3},
-    [KILL] = {kill_and_replace, 1},
-    [SET_PRIORITY] = {set_priority, 4},
+    [LOCK] = {lock, 45},
+    [UNLOCK] = {unlock, 25},
+    [TIME_OUT] = {time_out, 5},
+    [KILL] = {kill_and_replace, 3},
+    [SET_PRIORITY] = {set_priority, 22},
 };
-
-#define HEAVIEST 60
 
 static void do_random_operation(struct comparison *run)
 {
     for (;;) {
-        int kind = pick(run, OPERATION_KINDS);
-        if (pick(run, HEAVIEST) < operations[kind].weight &&
-            operations[kind].apply(run, pick(run, MODEL_THREADS))) {
-            run->counts[kind]++;
-            return;
+        int kind = 0;
+        for (int roll = pick(run, 100); roll >= operations[kind].percent; kind++)
+            roll -= operations[kind].percent;
+        for (int attempt = 0; attempt < MODEL_THREADS * MODEL_MUTEXES; attempt++) {
+            if (operations[kind].apply(run, pick(run, MODEL_THREADS))) {
+                run->counts[kind]++;
+                return;
+            }
         }
     }
 }
