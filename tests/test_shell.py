@@ -109,7 +109,7 @@ def test_everything_listed_answers_help(script):
     names = re.findall(r"^  (\S+)", commands, re.M)
     names += re.findall(r"^(\S+) (?! *your own program)", programs, re.M)
     assert {"help", "programs", "test", "kill", "wait", "poweroff", "ps", "harts", "mem", "set",
-            "bench", "buffer", "readers", "philosophers", "inversion"} <= set(names)
+            "bench", "buffer", "readers", "philosophers", "inversion", "irqoff"} <= set(names)
     lines = [f"{name} --help" for name in names]
     for name, (output, status) in zip(names, run_each(script, lines, harts=1)):
         assert status == 0 and f"usage: {name}" in output.lower(), name
@@ -147,8 +147,8 @@ def test_ps_names_every_kind_of_wait(terminal):
                 rf"locker#4 +blocked +- +30 +30 +\d+ mutex mutex_with_a_rather_long_name, "
                 rf"held by {process}",
                 r"taker#1 +blocked .* semaphore never_posted",
-                r"reader#2 +blocked .* pipe.*",
-                r"receiver#3 +blocked .*queue.*orders.*",
+                r"reader#2 +blocked .* pipe \(empty\)",
+                r"receiver#3 +blocked .* queue orders \(empty\)",
                 r"- shell +running +0 .*"]:
         assert re.search(row + "$", table, re.M), row
     assert "status 143" in shell.command(f"kill {process}; kill %1; wait %1; echo status $?")
@@ -173,6 +173,24 @@ def test_test_counts_its_cases(run):
     assert result.status == 0 and result.output.endswith(f"{len(passed)} passed, 0 failed\n")
     assert {re.match(r"\w+", case)[0] for case in passed} == {"interrupts", "inversion"}
     assert "(fails, as it should)" in result.output and "FAIL" not in result.output
+
+
+def test_test_reports_a_case_that_goes_wrong(terminal):
+    shell = terminal(harts=1)
+    shell.send("shell_guest spin 1 &\r")  # So the first case starts, but cannot finish.
+    shell.expect_exact("spinning")
+    shell.command("test allocator &")
+    while not (victim := re.search(r"(\d+) allocator/main", shell.command("ps"))):
+        pass
+    output = shell.command(f"kill {victim[1]} %1; wait %2; echo status $?")
+    assert "FAILED allocator: should pass, but ended with status 143\n" in output
+    assert " passed, 1 failed\nstatus 1\n" in output
+
+
+def test_bench_runs_both_benchmarks(run):
+    result = run("bench", harts=2)
+    assert re.findall(r"^PASS (\w+)", result.output, re.M) == ["syncbench", "spinbench"]
+    assert result.status == 0
 
 
 def test_a_program_from_src_hides_a_command(build_source):

@@ -144,6 +144,11 @@ char *describe_wait(const struct thread *thread, char *buffer, size_t size)
             describe_object(thread->process, thread->waited_address, object, sizeof object));
     else if (queue->kind == WAIT_JOIN && queue->owner)
         format_text(buffer, size, "%s %s", kind, thread_label(queue->owner, object, sizeof object));
+    else if (queue->kind == WAIT_PIPE_READ || queue->kind == WAIT_PIPE_WRITE)
+        string_copy(buffer, queue->kind == WAIT_PIPE_READ ? "pipe (empty)" : "pipe (full)", size);
+    else if (queue->kind == WAIT_QUEUE_RECEIVE || queue->kind == WAIT_QUEUE_SEND)
+        format_text(buffer, size, "queue %s (%s)", queue->name,
+                    queue->kind == WAIT_QUEUE_RECEIVE ? "empty" : "full");
     else if (queue->kind == WAIT_CONSOLE || queue->kind == WAIT_CHILD)
         string_copy(buffer, queue->name, size);
     else

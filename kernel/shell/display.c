@@ -34,7 +34,9 @@ static int character_width(const char *text)
     } ranges[] = {{0x300, 0x36f, 0},   {0x2e80, 0xa4cf, 2},   {0xac00, 0xd7a3, 2},
                   {0xff00, 0xff60, 2}, {0x1f300, 0x1faff, 2}, {0x20000, 0x3ffff, 2}};
     uint8_t lead = (uint8_t)text[0];
-    int length = 1 + (lead >= 0xc0) + (lead >= 0xe0) + (lead >= 0xf0);
+    if (lead < 0xc0)
+        return 1;
+    int length = 2 + (lead >= 0xe0) + (lead >= 0xf0);
     uint32_t code = lead & (0x7f >> length);
     for (int i = 1; i < length && is_inside_character(text[i]); i++)
         code = code << 6 | (text[i] & 0x3f);

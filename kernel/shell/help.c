@@ -73,6 +73,12 @@ static int run_programs(struct shell_context *context, int argc, char **argv)
     (void)context, (void)argc, (void)argv;
     for_each_program (program)
         console_print("%-14s %.*s\n", program->name, line_length(program->about), program->about);
+    static const char *const in_the_kernel[] = {"irqoff", "preempt"};
+    for (size_t i = 0; i < ARRAY_LENGTH(in_the_kernel); i++) {
+        const struct command *command = command_find(in_the_kernel[i]);
+        if (command)
+            console_print("%-14s In the kernel: %s\n", command->name, command->summary);
+    }
     return 0;
 }
 
