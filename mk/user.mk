@@ -4,8 +4,8 @@
 # user/explore/ at every access to memory.
 
 USER_MACHINE := -march=rv64imafdc -mabi=lp64d -mcmodel=medany --specs=picolibc.specs
-USER_BASE_FLAGS := $(USER_MACHINE) -g -fno-omit-frame-pointer -idirafter .
-USER_FLAGS := $(USER_BASE_FLAGS) -std=gnu11 -Iuser/include $(WARNINGS) \
+USER_BASE_FLAGS := $(USER_MACHINE) -g -fno-omit-frame-pointer
+USER_FLAGS := $(USER_BASE_FLAGS) -std=gnu11 -Iuser/include -I. $(WARNINGS) \
     -ffunction-sections -fdata-sections
 HOOK_FLAGS := $(USER_FLAGS) -O2
 LIBRARY_FLAGS := $(HOOK_FLAGS) -fomit-frame-pointer
@@ -13,8 +13,8 @@ LIBRARY_FLAGS := $(HOOK_FLAGS) -fomit-frame-pointer
 PROGRAM_FLAGS := $(USER_FLAGS) -O1 -fno-optimize-sibling-calls -fno-inline
 # Students write on x86, where char is signed. The specs file makes user/include a system folder,
 # ahead of picolibc's, so that flags such as -pedantic judge only the student's code.
-SOURCE_FLAGS := $(USER_BASE_FLAGS) -fsigned-char --specs=mk/source.specs
-EXTRA_FLAGS := $(USER_BASE_FLAGS) -fsigned-char -Iuser/include
+SOURCE_FLAGS := $(USER_BASE_FLAGS) -fsigned-char -idirafter . --specs=mk/source.specs
+EXTRA_FLAGS := $(USER_BASE_FLAGS) -fsigned-char -Iuser/include -I.
 FLAGS_explore := -fsanitize=thread -DTURNSTILE_EXPLORE
 
 LIBRARY_SOURCES := $(call files_under,user/lib,%.c %.S)

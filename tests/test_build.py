@@ -20,7 +20,8 @@ MINIATURE = {
     "user/lib/start.c": "int main(void); int _start(void) { return main(); }\n",
     "user/explore/hooks.c": "void __tsan_init(void) {}\nvoid __tsan_func_entry(void) {}\n"
                             "void __tsan_func_exit(void) {}\n",
-    "user/programs/first/main.c": "int main(void) { return 1; }\n",
+    "user/programs/first/main.c": '#include "abi/status.h"\nint main(void) { return STATUS; }\n',
+    "abi/status.h": "#define STATUS 1\n",
     "user/programs/first/about.txt": 'the "first" \\ one\npass\n',
     "user/programs/second/main.c": "int main(void) { return 2; }\n",
     "user/programs/second/about.txt": "the second\n",
@@ -108,6 +109,8 @@ def test_only_what_changed_is_rebuilt(tree):
     assert tree.make(CPUS=2) == set() and tree.image.stat().st_mtime_ns == date
     tree.write("kernel/value.h", "#define VALUE 2\n")
     assert tree.make() == {"kernel/deep/checks.c"}
+    tree.write("abi/status.h", "#define STATUS 3\n")
+    assert tree.make() == {"user/programs/first/main.c"}
 
 
 @pytest.mark.parametrize("setting", ["CHECKS=1", "UBSAN=1", "KERNEL_CFLAGS=-DNAME='\"a, b\"'"])

@@ -26,7 +26,7 @@ int pthread_atfork(void (*prepare)(void), void (*parent)(void), void (*child)(vo
         return ENOMEM;
     __lock(LIBRARY_LOCK);
     *handlers = (struct fork_handlers){prepare, parent, child, newest_handlers};
-    exchange(&newest_handlers, handlers);
+    (void)exchange(&newest_handlers, handlers);
     __unlock(LIBRARY_LOCK);
     return 0;
 }

@@ -205,7 +205,7 @@ static struct stream *find_unused_stream(void)
     struct stream *fresh = malloc(sizeof *fresh + BUFFER_SIZE);
     if (fresh) {
         *fresh = (struct stream)STREAM(-1, 0, _IOFBF, (char *)(fresh + 1), NULL);
-        exchange(&stream->next, fresh);
+        (void)exchange(&stream->next, fresh);
     }
     return fresh;
 }
