@@ -1,11 +1,17 @@
 // Monitors from semaphores. The right to be inside is a baton: a thread either hands it straight
 // to one that it wakes, or puts it back in `entry`.
+#ifndef _GNU_SOURCE
+#define _GNU_SOURCE // for gettid
+#endif
 #include <turnstile/monitor.h>
 
 #include <errno.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
+
+#define NOBODY 0
 
 static _Noreturn void misuse(const char *function, const char *problem)
 {
@@ -17,7 +23,7 @@ static void check_inside(const struct monitor *monitor, const char *function)
 {
     if (!monitor)
         misuse(function, "the condition needs monitor_condition_init first");
-    if (!monitor->occupied)
+    if (monitor->occupant != gettid())
         misuse(function, "called outside the monitor");
 }
 
@@ -31,9 +37,23 @@ static void await(sem_t *semaphore)
     pthread_setcancelstate(cancel_state, &cancel_state);
 }
 
+static void take_baton(struct monitor *monitor, sem_t *from)
+{
+    await(from);
+    monitor->occupant = gettid();
+}
+
+static void pass_baton(struct monitor *monitor, sem_t *to)
+{
+    monitor->occupant = NOBODY;
+    sem_post(to);
+}
+
 void monitor_init_shared(struct monitor *monitor, enum monitor_discipline discipline,
                          struct monitor_waiter *places, int place_count)
 {
+    if (discipline < SIGNAL_AND_WAIT || discipline > SIGNAL_AND_EXIT)
+        misuse("monitor_init", "give SIGNAL_AND_WAIT, SIGNAL_AND_CONTINUE or SIGNAL_AND_EXIT");
     *monitor =
         (struct monitor){.discipline = discipline, .places = places, .place_count = place_count};
     sem_init(&monitor->entry, places != NULL, 1);
@@ -54,19 +74,15 @@ void monitor_condition_init(struct monitor_condition *condition, struct monitor 
 
 void monitor_enter(struct monitor *monitor)
 {
-    await(&monitor->entry);
-    monitor->occupied = true;
+    if (!monitor->discipline)
+        misuse(__func__, "the monitor needs monitor_init first");
+    take_baton(monitor, &monitor->entry);
 }
 
 void monitor_leave(struct monitor *monitor)
 {
     check_inside(monitor, __func__);
-    if (monitor->urgent_count > 0) {
-        sem_post(&monitor->urgent);
-    } else {
-        monitor->occupied = false;
-        sem_post(&monitor->entry);
-    }
+    pass_baton(monitor, monitor->urgent_count > 0 ? &monitor->urgent : &monitor->entry);
 }
 
 static struct monitor_waiter *free_place(struct monitor *monitor)
@@ -94,9 +110,12 @@ void monitor_wait_priority(struct monitor_condition *condition, int priority)
     *link = waiter;
 
     monitor_leave(monitor);
-    await(&waiter->resume);
-    if (monitor->discipline == SIGNAL_AND_CONTINUE)
+    if (monitor->discipline == SIGNAL_AND_CONTINUE) {
+        await(&waiter->resume);
         monitor_enter(monitor);
+    } else {
+        take_baton(monitor, &waiter->resume);
+    }
 
     sem_destroy(&waiter->resume);
     waiter->in_use = false;
@@ -113,11 +132,12 @@ bool monitor_has_waiters(const struct monitor_condition *condition)
     return condition->first != NULL;
 }
 
-static void resume_first(struct monitor_condition *condition)
+// Gives the semaphore that will resume the first waiter.
+static sem_t *dequeue(struct monitor_condition *condition)
 {
     struct monitor_waiter *waiter = condition->first;
     condition->first = waiter->next;
-    sem_post(&waiter->resume);
+    return &waiter->resume;
 }
 
 void monitor_signal(struct monitor_condition *condition)
@@ -130,11 +150,11 @@ void monitor_signal(struct monitor_condition *condition)
         return;
 
     if (monitor->discipline == SIGNAL_AND_CONTINUE) {
-        resume_first(condition);
+        sem_post(dequeue(condition));
     } else {
         monitor->urgent_count++;
-        resume_first(condition);
-        await(&monitor->urgent);
+        pass_baton(monitor, dequeue(condition));
+        take_baton(monitor, &monitor->urgent);
         monitor->urgent_count--;
     }
 }
@@ -143,9 +163,12 @@ void monitor_signal_and_leave(struct monitor_condition *condition)
 {
     struct monitor *monitor = condition->monitor;
     check_inside(monitor, __func__);
-    bool hands_over = condition->first && monitor->discipline != SIGNAL_AND_CONTINUE;
-    if (condition->first)
-        resume_first(condition);
-    if (!hands_over)
+    if (!condition->first) {
         monitor_leave(monitor);
+    } else if (monitor->discipline == SIGNAL_AND_CONTINUE) {
+        sem_post(dequeue(condition));
+        monitor_leave(monitor);
+    } else {
+        pass_baton(monitor, dequeue(condition));
+    }
 }

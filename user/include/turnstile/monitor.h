@@ -13,10 +13,11 @@
 
 #include <semaphore.h>
 #include <stdbool.h>
+#include <sys/types.h>
 
 enum monitor_discipline {
     // Hoare: the waiter runs at once, and the signaller resumes before any newcomer enters.
-    SIGNAL_AND_WAIT,
+    SIGNAL_AND_WAIT = 1,
     // Mesa: the signaller goes on, and the waiter queues to enter again. Wait in a `while` loop.
     SIGNAL_AND_CONTINUE,
     // Concurrent Pascal: the waiter runs at once, and the signaller has left the monitor.
@@ -33,12 +34,12 @@ struct monitor_waiter {
 
 // Being inside the monitor guards every field here, and those of its conditions and waiters.
 struct monitor {
-    sem_t entry;      // newcomers wait here
-    sem_t urgent;     // signallers that stepped aside wait here
-    int urgent_count; // how many do
-    bool occupied;
-    enum monitor_discipline discipline;
-    struct monitor_waiter *places; // between processes; threads wait on their own stacks
+    sem_t entry;                        // newcomers wait here
+    sem_t urgent;                       // signallers that stepped aside wait here
+    int urgent_count;                   // how many do
+    pid_t occupant;                     // the thread inside, kept only to catch misuse
+    enum monitor_discipline discipline; // 0 until monitor_init
+    struct monitor_waiter *places;      // between processes; threads wait on their own stacks
     int place_count;
 };
 
