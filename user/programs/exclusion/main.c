@@ -40,7 +40,7 @@ static int algorithm, rounds = USUALLY(20, 1);
 static const struct program_option options[] = {
     VARIANT_OPTION("--algorithm", "the entry and exit sections", algorithm, algorithms),
     NUMBER_OPTION("--threads", "4 unless the algorithm is for two", thread_count, 2, MAX_ACTORS),
-    NUMBER_OPTION("--rounds", "entries each, and one more at the end", rounds, 1, MAX_ROUNDS),
+    NUMBER_OPTION("--rounds", "entries by each thread", rounds, 1, MAX_ROUNDS),
 };
 
 static const struct program program = {
@@ -81,7 +81,7 @@ int main(int argc, char **argv)
     if (thread_count == 0)
         thread_count = traits & FOR_TWO ? 2 : USUALLY(4, 3);
     if (traits & FOR_TWO && thread_count != 2)
-        usage_error("%s is for two threads; --algorithm bakery takes %d",
+        usage_error("%s is for two threads; for %d, try --algorithm bakery",
                     algorithms[algorithm].variant.name, thread_count);
 
     int bound = traits & BOUNDED ? thread_count - 1 : NO_BOUND;

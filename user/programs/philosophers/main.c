@@ -34,7 +34,7 @@ static bool starve, watch;
 static const struct program_option options[] = {
     VARIANT_OPTION("--strategy", "how to get two chopsticks", strategy, strategies),
     NUMBER_OPTION("--threads", "philosophers", seats, 2, MAX_SEATS),
-    NUMBER_OPTION("--rounds", "meals for each", rounds, 1, MAX_ROUNDS),
+    NUMBER_OPTION("--rounds", "meals each, unless --starve", rounds, 1, MAX_ROUNDS),
     FLAG_OPTION("--starve", "set philosophers 0 and 2 against philosopher 1", starve),
     FLAG_OPTION("--watch", "draw the table as they dine", watch),
 };
