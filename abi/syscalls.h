@@ -120,4 +120,5 @@ enum description {
     DESCRIBE_FUNCTION, // of an instruction: "customer"
     DESCRIBE_VARIABLE, // of data, down to the member or element: "table.chopstick[2]"
     DESCRIBE_OBJECT,   // of a synchronization object: its variable, or else where it was made
+    DESCRIBE_CALLER,   // the line from which the program called the library; takes no address
 };

@@ -176,13 +176,15 @@ SYSCALL(describe)
 {
     const struct process *process = current_process();
     char text[DESCRIPTION_SIZE] = "";
-    if (call->a0 > DESCRIBE_OBJECT || call->a3 == 0)
+    if (call->a0 > DESCRIBE_CALLER || call->a3 == 0)
         return -EINVAL;
     size_t size = MIN(call->a3, sizeof text);
 
     scheduler_lock();
     if (call->a0 == DESCRIBE_LINE)
         describe_line(process->executable, call->a1, text, size);
+    else if (call->a0 == DESCRIBE_CALLER)
+        describe_line(process->executable, thread_call_site(current_thread()), text, size);
     else if (call->a0 == DESCRIBE_FUNCTION)
         describe_function(process->executable, call->a1, text, size);
     else if (call->a0 == DESCRIBE_OBJECT)

@@ -33,7 +33,9 @@ void __fatal(const char *format, ...)
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    __print_to_descriptor(2, "%s: %s\n", __program_name(), message);
+    char line[80] = "";
+    turnstile_syscall(SYS_describe, DESCRIBE_CALLER, 0, line, sizeof line);
+    __print_to_descriptor(2, "%s: %s%s%s\n", __program_name(), line, *line ? ": " : "", message);
     abort();
 }
 
