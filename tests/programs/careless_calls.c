@@ -1,0 +1,183 @@
+// Bad pointers, lengths and numbers, to each system call that takes one.
+#include <abi/ipc.h>
+#include <abi/layout.h>
+#include <abi/limits.h>
+#include <abi/sync.h>
+#include <limits.h>
+
+#include "careless.h"
+
+#define PAGE 4096
+#define READ_WRITE (FILE_READABLE | FILE_WRITABLE)
+#define MESSAGE_SIZE 8
+#define GIVES(result, ...) EXPECT(turnstile_syscall(__VA_ARGS__) == (result))
+
+static char buffer[PAGE];
+static uint32_t word = 1; // not zero, so that its page is there from the start
+static int ends[2], queue;
+
+// The pipe and the queue each hold something, and have room for more.
+static void open_objects(void)
+{
+    GIVES(0, SYS_pipe, ends, FILE_NONBLOCKING);
+    GIVES(MESSAGE_SIZE, SYS_write, ends[1], buffer, MESSAGE_SIZE);
+    queue =
+        turnstile_syscall(SYS_queue_open, "careless", READ_WRITE | OPEN_CREATE, 2, MESSAGE_SIZE);
+    GIVES(0, SYS_unlink, "careless", NAME_QUEUE);
+    GIVES(0, SYS_queue_send, queue, buffer, MESSAGE_SIZE, 0, FOREVER);
+}
+
+static void pass_as_word(uintptr_t bad)
+{
+    GIVES(-EFAULT, SYS_mutex_lock, bad, 1, FOREVER);
+    GIVES(-EFAULT, SYS_mutex_unlock, bad);
+    GIVES(-EFAULT, SYS_semaphore_wait, bad, FOREVER);
+    GIVES(-EFAULT, SYS_semaphore_signal, bad);
+    GIVES(-EFAULT, SYS_condition_wait, bad, &word, FOREVER);
+    GIVES(-EFAULT, SYS_condition_wait, &word, bad, FOREVER);
+    GIVES(-EFAULT, SYS_condition_signal, bad, 1);
+    GIVES(-EFAULT, SYS_word_wait, bad, 0, WAIT_ONCE, FOREVER);
+    GIVES(-EFAULT, SYS_word_wake, bad, 1);
+    GIVES(-EFAULT, SYS_word_waiters, bad);
+    GIVES(0, SYS_thread_interrupt, 0, abort, bad); // a guard that cannot be read diverts nobody
+    GIVES(-EINTR, SYS_sleep, FOREVER);
+}
+
+static void pass_as_output(uintptr_t bad)
+{
+    GIVES(-EFAULT, SYS_thread_info, 0, bad);
+    GIVES(-EFAULT, SYS_process_info, bad);
+    GIVES(-EFAULT, SYS_read, ends[0], bad, MESSAGE_SIZE);
+    GIVES(-EFAULT, SYS_file_info, 0, bad);
+    GIVES(-EFAULT, SYS_pipe, bad, 0);
+    GIVES(-EFAULT, SYS_queue_receive, queue, bad, MESSAGE_SIZE, 0, FOREVER);
+    GIVES(-EFAULT, SYS_queue_info, queue, bad);
+    GIVES(-EFAULT, SYS_describe, DESCRIBE_FUNCTION, pass_as_output, bad, 64);
+    if (bad) { // for these, null means that the answer is not wanted
+        GIVES(-EFAULT, SYS_queue_receive, queue, buffer, MESSAGE_SIZE, bad, FOREVER);
+        GIVES(-EFAULT, SYS_wait, IN_CHILD(), bad, 0);
+    }
+}
+
+static void pass_as_input(uintptr_t bad)
+{
+    GIVES(-EFAULT, SYS_thread_set_name, 0, bad, MESSAGE_SIZE);
+    GIVES(-EFAULT, SYS_exec, bad, 0, 0);
+    GIVES(-EFAULT, SYS_write, 1, bad, MESSAGE_SIZE);
+    GIVES(-EFAULT, SYS_write, ends[1], bad, MESSAGE_SIZE);
+    GIVES(-EFAULT, SYS_shared_open, bad, READ_WRITE | OPEN_CREATE, NAME_SEMAPHORE, 0);
+    GIVES(-EFAULT, SYS_queue_open, bad, READ_WRITE | OPEN_CREATE, 1, 1);
+    GIVES(-EFAULT, SYS_queue_send, queue, bad, MESSAGE_SIZE, 0, FOREVER);
+    GIVES(-EFAULT, SYS_unlink, bad, NAME_QUEUE);
+    GIVES(-EFAULT, SYS_trace_mark, bad, MESSAGE_SIZE);
+    GIVES(-ENOENT, SYS_describe, DESCRIBE_LINE, bad, buffer, sizeof buffer);
+    if (bad) { // null is an empty vector
+        uintptr_t vector[] = {bad, 0};
+        GIVES(-EFAULT, SYS_exec, "careless_calls", bad, 0);
+        GIVES(-EFAULT, SYS_exec, "careless_calls", 0, bad);
+        GIVES(-EFAULT, SYS_exec, "careless_calls", vector, 0);
+    }
+}
+
+static void bad_pointers(void)
+{
+    open_objects();
+    char *page = memset(shared(PAGE), 'x', PAGE);
+    const uintptr_t unusable[] = {
+        0,
+        0x80200000,                 // the kernel's code
+        0x81200000,                 // and its data
+        USER_STACKS_START,          // a stack's guard
+        (uintptr_t)page + PAGE - 1, // runs off the end of a mapping
+        (uintptr_t)mmap(NULL, PAGE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0),
+        USER_END,
+        (uintptr_t)buffer | 1UL << 39, // good, if only the translated bits are looked at
+        -4UL,                          // wraps around
+    };
+    for (size_t i = 0; i < sizeof unusable / sizeof unusable[0]; i++) {
+        pass_as_word(unusable[i]);
+        pass_as_input(unusable[i]);
+        pass_as_output(unusable[i]);
+    }
+    pass_as_word((uintptr_t)&word + 1);
+    pass_as_word((uintptr_t)bad_pointers & -4UL);
+    pass_as_output((uintptr_t)bad_pointers);
+
+    // None of that has taken anything out, or put anything in.
+    GIVES(MESSAGE_SIZE, SYS_read, ends[0], buffer, sizeof buffer);
+    struct queue_info info;
+    GIVES(0, SYS_queue_info, queue, &info);
+    EXPECT(info.message_count == 1);
+}
+
+static void bad_lengths(void)
+{
+    open_objects();
+    char *page = shared(PAGE);
+    int memory = turnstile_syscall(SYS_shared_open, "careless", READ_WRITE | OPEN_CREATE,
+                                   NAME_SHARED_MEMORY);
+    GIVES(0, SYS_unlink, "careless", NAME_SHARED_MEMORY);
+    const long huge[] = {1L << 40, LONG_MAX, LONG_MIN, -(1L << 40)};
+    for (size_t i = 0; i < sizeof huge / sizeof huge[0]; i++) {
+        long length = huge[i];
+        GIVES(length < 0 ? -EINVAL : -EFAULT, SYS_write, ends[1], page, length);
+        GIVES(length < 0 ? -EINVAL : -EFAULT, SYS_write, 1, page + 1, length);
+        GIVES(length < 0 ? -EINVAL : -EFAULT, SYS_read, ends[0], page + PAGE - 1, length);
+        GIVES(length < 0 ? -EINVAL : -EFBIG, SYS_shared_resize, memory, length);
+        GIVES(-ERANGE, SYS_thread_set_name, 0, page, length);
+        GIVES(-ENOMEM, SYS_grow_heap, length);
+        GIVES(-ENOMEM, SYS_map, length, MAPPING_READ, -1, 0);
+        GIVES(-ENXIO, SYS_map, PAGE, MAPPING_READ | MAPPING_SHARED, memory, length & -PAGE);
+        GIVES(-EINVAL, SYS_unmap, page, length);
+        GIVES(-EINVAL, SYS_queue_open, "careless", READ_WRITE | OPEN_CREATE, length, 1);
+        GIVES(-EINVAL, SYS_queue_open, "careless", READ_WRITE | OPEN_CREATE, 1, length);
+        GIVES(-EMSGSIZE, SYS_queue_send, queue, page, length, 0, FOREVER);
+        GIVES(0, SYS_trace_mark, page, length);
+        GIVES(strlen(__func__), SYS_describe, DESCRIBE_FUNCTION, (char *)bad_lengths + 4, buffer,
+              length);
+    }
+    GIVES(-EMSGSIZE, SYS_queue_receive, queue, page, MESSAGE_SIZE - 1, 0, FOREVER);
+    GIVES(-EINVAL, SYS_map, 0, MAPPING_READ, -1, 0);
+    GIVES(-EINVAL, SYS_unmap, 0x80200000, PAGE);
+    GIVES(-EINVAL, SYS_unmap, USER_END - PAGE, PAGE);
+}
+
+static void bad_numbers(void)
+{
+    const long calls[] = {SYSCALL_COUNT, 1000, -1, LONG_MIN, 1L << 32 | SYS_exit};
+    for (size_t i = 0; i < sizeof calls / sizeof calls[0]; i++)
+        GIVES(-ENOSYS, calls[i]);
+
+    const int descriptors[] = {-2, 100, MAX_DESCRIPTORS, INT_MAX, INT_MIN};
+    for (size_t i = 0; i < sizeof descriptors / sizeof descriptors[0]; i++) {
+        for (int call = SYS_read; call <= SYS_file_flags; call++)
+            GIVES(-EBADF, call, descriptors[i], 1, 1);
+        for (int call = SYS_queue_send; call <= SYS_queue_await_notice; call++)
+            GIVES(-EBADF, call, descriptors[i], 1, 1);
+        GIVES(-EBADF, SYS_shared_resize, descriptors[i], 1);
+        GIVES(-EBADF, SYS_map, PAGE, MAPPING_SHARED, descriptors[i], 0);
+    }
+
+    const int strangers[] = {1, 2, -2, INT_MAX, INT_MIN}; // the first two are the kernel's threads
+    for (size_t i = 0; i < sizeof strangers / sizeof strangers[0]; i++) {
+        GIVES(-ESRCH, SYS_kill, strangers[i], SIGKILL);
+        GIVES(-ECHILD, SYS_wait, strangers[i], 0, 0);
+        GIVES(-ESRCH, SYS_thread_interrupt, strangers[i]);
+        GIVES(-ESRCH, SYS_thread_set_scheduling, strangers[i], POLICY_OTHER, 0);
+        GIVES(-ESRCH, SYS_thread_set_affinity, strangers[i], 1);
+        GIVES(-ESRCH, SYS_thread_set_name, strangers[i], "x", 1);
+        GIVES(-ESRCH, SYS_thread_info, strangers[i], buffer);
+    }
+
+    // Priorities above 99 belong to the kernel.
+    GIVES(-EINVAL, SYS_thread_create, spin, 0, 0, POLICY_FIFO, 100);
+    GIVES(-EINVAL, SYS_thread_set_scheduling, 0, POLICY_FIFO, 100);
+    GIVES(-EINVAL, SYS_thread_set_ceiling, 100);
+    GIVES(-EINVAL, SYS_thread_set_affinity, 0, 1 << MAX_HARTS);
+    GIVES(-EINVAL, SYS_word_wait, &word, 0, WAIT_KIND_COUNT, FOREVER);
+}
+
+int main(int argc, char **argv)
+{
+    return RUN_NAMED_CASE(argv[argc > 0], CASE(bad_pointers), CASE(bad_lengths), CASE(bad_numbers));
+}

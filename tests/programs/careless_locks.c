@@ -1,0 +1,180 @@
+// Mistakes with mutexes, semaphores and conditions.
+#include <semaphore.h>
+#include <turnstile.h>
+
+#include "careless.h"
+
+static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t condition = PTHREAD_COND_INITIALIZER;
+static sem_t semaphore;
+
+static void *lock(void *which)
+{
+    pthread_mutex_lock(which);
+    return NULL;
+}
+
+static void *take_unit(void *which)
+{
+    sem_wait(which);
+    return NULL;
+}
+
+static void *await_signal(void *unused)
+{
+    pthread_mutex_lock(&mutex);
+    pthread_cond_wait(&condition, &mutex);
+    return unused;
+}
+
+static pthread_t start_waiter(void *(*routine)(void *), void *object)
+{
+    pthread_t waiter = start(routine, object);
+    while (!turnstile_is_blocked(waiter))
+        sched_yield();
+    return waiter;
+}
+
+static void lock_inheriting(pthread_mutex_t *which)
+{
+    pthread_mutexattr_t attributes;
+    pthread_mutexattr_init(&attributes);
+    pthread_mutexattr_setprotocol(&attributes, PTHREAD_PRIO_INHERIT);
+    pthread_mutex_init(which, &attributes);
+    pthread_mutex_lock(which);
+}
+
+static void scribbled_mutex(void)
+{
+    lock_inheriting(&mutex);
+    start_waiter(lock, &mutex);
+    memset(&mutex, 'x', sizeof mutex);
+    pthread_mutex_unlock(&mutex); // blamed
+}
+
+static void scribbled_semaphore(void)
+{
+    start_waiter(take_unit, &semaphore);
+    memset(&semaphore, 0xff, sizeof semaphore);
+    sem_post(&semaphore); // blamed
+}
+
+// Thread 1 is one of the kernel's.
+static void scribbled_owner(void)
+{
+    lock_inheriting(&mutex);
+    *(int *)&mutex = 1;
+    pthread_mutex_lock(&mutex); // blamed
+}
+
+static void scribbled_count(void)
+{
+    *(int *)&semaphore = -1000;
+    sem_post(&semaphore);
+    sem_wait(&semaphore);
+}
+
+static void zeroed_under_waiter(void)
+{
+    lock_inheriting(&mutex);
+    pthread_t waiter = start_waiter(lock, &mutex);
+    memset(&mutex, 0, sizeof mutex);
+    pthread_mutex_unlock(&mutex);
+    pthread_join(waiter, NULL); // blamed
+}
+
+static void freed_mutex(void)
+{
+    pthread_mutex_t *freed = calloc(1, sizeof *freed);
+    free(freed);
+    memset(malloc(sizeof *freed), 'x', sizeof *freed);
+    pthread_mutex_lock(freed); // blamed
+}
+
+static void freed_semaphore(void)
+{
+    sem_t *freed = calloc(1, sizeof *freed);
+    pthread_t waiter = start_waiter(take_unit, freed);
+    free(freed);
+    pthread_join(waiter, NULL); // blamed
+}
+
+static void unmapped_mutex(void)
+{
+    pthread_mutex_t *unmapped = shared(sizeof *unmapped);
+    lock_inheriting(unmapped);
+    start_waiter(lock, unmapped);
+    munmap(unmapped, sizeof *unmapped);
+    pthread_mutex_unlock(unmapped); // blamed
+}
+
+static void unmapped_semaphore(void)
+{
+    sem_t *unmapped = shared(sizeof *unmapped);
+    pthread_t waiter = start_waiter(take_unit, unmapped);
+    munmap(unmapped, sizeof *unmapped);
+    pthread_join(waiter, NULL); // blamed
+}
+
+static void null_mutex(void)
+{
+    pthread_mutex_t *volatile null = NULL;
+    pthread_mutex_lock(null); // blamed
+}
+
+static void destroy_with_waiters(void)
+{
+    pthread_t on_condition = start_waiter(await_signal, NULL);
+    EXPECT(pthread_cond_destroy(&condition) == EBUSY);
+    pthread_cond_signal(&condition);
+    pthread_join(on_condition, NULL);
+
+    pthread_t on_mutex = start_waiter(lock, &mutex);
+    EXPECT(pthread_mutex_destroy(&mutex) == EBUSY);
+    pthread_mutex_unlock(&mutex);
+    pthread_join(on_mutex, NULL);
+
+    pthread_t on_semaphore = start_waiter(take_unit, &semaphore);
+    EXPECT_ERROR(sem_destroy(&semaphore), EBUSY);
+    sem_post(&semaphore);
+    pthread_join(on_semaphore, NULL);
+}
+
+static void use_after_destroy(void)
+{
+    EXPECT(pthread_mutex_destroy(&mutex) == 0 && pthread_mutex_lock(&mutex) == EINVAL);
+    EXPECT(sem_destroy(&semaphore) == 0);
+    EXPECT_ERROR(sem_wait(&semaphore), EINVAL);
+}
+
+static void thread_exits_holding(void)
+{
+    pthread_join(start(lock, &mutex), NULL);
+    pthread_mutex_lock(&mutex); // blamed
+}
+
+static void process_exits_holding(void)
+{
+    lock_inheriting(&mutex);
+    for (int i = 0; i < 4; i++) {
+        start_waiter(lock, &mutex);
+        start_waiter(take_unit, &semaphore);
+    }
+}
+
+static void child_exits_holding(void)
+{
+    pthread_mutex_t *between = shared(sizeof *between);
+    expect_success(IN_CHILD(lock_inheriting(between)));
+    pthread_mutex_lock(between); // blamed
+}
+
+int main(int argc, char **argv)
+{
+    return RUN_NAMED_CASE(argv[argc > 0], CASE(scribbled_mutex), CASE(scribbled_semaphore),
+                          CASE(scribbled_owner), CASE(scribbled_count), CASE(zeroed_under_waiter),
+                          CASE(freed_mutex), CASE(freed_semaphore), CASE(unmapped_mutex),
+                          CASE(unmapped_semaphore), CASE(null_mutex), CASE(destroy_with_waiters),
+                          CASE(use_after_destroy), CASE(thread_exits_holding),
+                          CASE(process_exits_holding), CASE(child_exits_holding));
+}
