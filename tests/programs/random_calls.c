@@ -1,0 +1,293 @@
+// random_calls SEED COUNT: makes at least COUNT random system calls, from many threads at once.
+//
+// The first process makes none. In each round it forks a few others and waits until they and all
+// their descendants have gone. In each of those a keeper thread replaces callers that have exited
+// and interrupts those that wait, so only the kernel can make a run hang.
+#include <errno.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <turnstile/syscall.h>
+
+#include "random_arguments.h"
+#include "user/lib/runtime/runtime.h"
+
+#define PROCESSES_PER_ROUND 3
+#define CALLERS_PER_PROCESS 4
+#define CALLS_PER_ROUND 5000
+#define MAX_GENERATION 3
+#define KEEPER_PERIOD_NS 1000000
+#define LIFELINE (MAX_DESCRIPTORS - 1) // a pipe that each process holds open until it ends
+#define UNKNOWN_CALL SYSCALL_COUNT
+
+#define CALL(name, weight, ...) [SYS_##name] = {#name, weight, {__VA_ARGS__}}
+
+static const struct call {
+    const char *name;
+    int weight; // low for what is slow, or ends a process
+    enum argument arguments[7];
+} calls[SYSCALL_COUNT + 1] = {
+    CALL(mutex_lock, 100, WORD, SMALL, DEADLINE),
+    CALL(mutex_unlock, 200, WORD),
+    CALL(semaphore_wait, 60, WORD, DEADLINE),
+    CALL(semaphore_signal, 150, WORD),
+    CALL(condition_wait, 60, WORD, WORD, DEADLINE),
+    CALL(condition_signal, 100, WORD, SMALL),
+    CALL(word_wait, 100, WORD, SMALL, KIND_OF_WAIT, DEADLINE),
+    CALL(word_wake, 100, WORD, SMALL),
+    CALL(word_waiters, 40, WORD),
+    CALL(thread_create, 30, ENTRY, STACK, UNUSED, POLICY, PRIORITY, HARTS, BYTES),
+    CALL(thread_exit, 5),
+    CALL(thread_join, 40, THREAD, DEADLINE),
+    CALL(thread_interrupt, 20, THREAD, ENTRY, WORD),
+    CALL(thread_set_scheduling, 100, THREAD, POLICY, PRIORITY),
+    CALL(thread_set_affinity, 60, THREAD, HARTS),
+    CALL(thread_set_ceiling, 40, PRIORITY),
+    CALL(thread_set_name, 40, THREAD, BYTES, SIZE),
+    CALL(thread_info, 40, THREAD, BYTES),
+    CALL(yield, 40),
+    CALL(sleep, 20, DEADLINE),
+    CALL(current_hart, 10),
+    CALL(exit, 1, SMALL),
+    CALL(fork, 4),
+    CALL(exec, 6, PROGRAM, VECTOR, VECTOR),
+    CALL(wait, 40, CHILD, BYTES, SMALL),
+    CALL(kill, 4, PROCESS, SMALL),
+    CALL(process_info, 10, BYTES),
+    CALL(grow_heap, 40, HEAP_CHANGE),
+    CALL(map, 80, SIZE, FLAGS, DESCRIPTOR_OR_NONE, OFFSET),
+    CALL(unmap, 60, MAPPING, SIZE),
+    CALL(read, 150, DESCRIPTOR, BYTES, SIZE),
+    CALL(write, 150, DESCRIPTOR, BYTES, SIZE),
+    CALL(close, 150, DESCRIPTOR),
+    CALL(duplicate, 30, DESCRIPTOR, DESCRIPTOR_OR_NONE),
+    CALL(file_info, 40, DESCRIPTOR, BYTES),
+    CALL(file_flags, 40, DESCRIPTOR, FLAGS),
+    CALL(pipe, 25, BYTES, FLAGS),
+    CALL(shared_open, 120, NAME, FLAGS, SMALL, SMALL),
+    CALL(shared_resize, 100, DESCRIPTOR, SIZE),
+    CALL(queue_open, 120, NAME, FLAGS, SMALL, SIZE),
+    CALL(queue_send, 200, DESCRIPTOR, BYTES, SIZE, SMALL, DEADLINE),
+    CALL(queue_receive, 200, DESCRIPTOR, BYTES, SIZE, BYTES, DEADLINE),
+    CALL(queue_info, 40, DESCRIPTOR, BYTES),
+    CALL(queue_notify, 60, DESCRIPTOR, SMALL),
+    CALL(queue_await_notice, 60, DESCRIPTOR, TICKET),
+    CALL(unlink, 40, NAME, SMALL),
+    CALL(trace_mark, 20, BYTES, SIZE),
+    CALL(describe, 60, SMALL, BYTES, BYTES, SIZE),
+    CALL(catch_faults, 5, ENTRY, STACK),
+    [UNKNOWN_CALL] = {"unknown", 10, {BYTES, SIZE}},
+};
+
+// The first mapping, so it lies below all that the callers unmap.
+static volatile struct run {
+    struct pools pools;
+    uint64_t seed;
+    long total, round_end;
+    long made[LENGTH(calls)], failed[LENGTH(calls)];
+    const char *broken_call;
+    long broken_result;
+} * run;
+
+static int total_weight;
+static int first_process, keeper, generation;
+
+static _Noreturn void keep_callers(void);
+
+static void leave_if_round_is_over(void)
+{
+    if (run->total >= run->round_end)
+        turnstile_syscall(SYS_exit, 0);
+}
+
+static int choose_call(uint64_t *random)
+{
+    int number = 0;
+    for (long left = below(random, total_weight); left >= calls[number].weight; number++)
+        left -= calls[number].weight;
+    return number;
+}
+
+// Whether the call would break this program's own machinery, or fork without end.
+static bool is_off_limits(int number, const long *arguments)
+{
+    int id = (int)arguments[0];
+    if (number == SYS_kill)
+        return (id == 0 || id == first_process) && (int)arguments[1] != 0;
+    if (number == SYS_fork)
+        return generation == MAX_GENERATION;
+    return calls[number].arguments[0] == THREAD && id == keeper;
+}
+
+static void note_thread(uint64_t *random, int id)
+{
+    own_threads[below(random, POOL)] = id;
+    pools->threads[below(random, LENGTH(pools->threads))] = id;
+}
+
+static void use_result(uint64_t *random, int number, long result)
+{
+    if (number == SYS_fork && result == 0)
+        keep_callers();
+    if (number == SYS_thread_create)
+        note_thread(random, result);
+    if (number == SYS_map)
+        mappings[below(random, POOL)] = result;
+    if (number == SYS_queue_notify)
+        pools->ticket = result;
+}
+
+static void make_call(uint64_t *random)
+{
+    int number = choose_call(random);
+    long a[LENGTH(calls[0].arguments)];
+    for (size_t i = 0; i < LENGTH(a); i++)
+        a[i] = random_argument(random, calls[number].arguments[i]);
+    if (is_off_limits(number, a))
+        return;
+    long code = number != UNKNOWN_CALL ? number : ONE_OF(SYSCALL_COUNT, -1, 1L << 32, LONG_MIN);
+
+    __sync_fetch_and_add(&run->total, 1);
+    __sync_fetch_and_add(&run->made[number], 1);
+    long result = turnstile_syscall(code, a[0], a[1], a[2], a[3], a[4], a[5], a[6]);
+    if (result < 0)
+        __sync_fetch_and_add(&run->failed[number], 1);
+    else
+        use_result(random, number, result);
+    if (result < -__ELASTERROR || (result == -ENOSYS) != (number == UNKNOWN_CALL)) {
+        run->broken_call = calls[number].name;
+        run->broken_result = result;
+    }
+}
+
+static uint64_t new_random(void)
+{
+    uint64_t seed = __sync_fetch_and_add(&run->seed, 1);
+    return next_random(&seed);
+}
+
+static _Noreturn void make_calls(long count)
+{
+    uint64_t random = new_random();
+    while (count-- > 0) {
+        leave_if_round_is_over();
+        if (below(&random, 16) == 0)
+            scribble(&random);
+        make_call(&random);
+    }
+    turnstile_syscall(SYS_thread_exit);
+    __builtin_unreachable();
+}
+
+static void brief_caller(void)
+{
+    make_calls(20);
+}
+
+static void lasting_caller(void)
+{
+    make_calls(LONG_MAX);
+}
+
+static void keep_callers(void)
+{
+    turnstile_syscall(SYS_thread_set_scheduling, 0, POLICY_FIFO, TOP_CALLER_PRIORITY + 1);
+    struct process_info self;
+    turnstile_syscall(SYS_process_info, &self);
+    keeper = self.id;
+    generation++;
+    uint64_t random = new_random();
+    pools->processes[below(&random, POOL)] = keeper;
+
+    long callers[CALLERS_PER_PROCESS] = {0};
+    for (;;) {
+        leave_if_round_is_over();
+        for (int i = 0; i < CALLERS_PER_PROCESS; i++) {
+            if (callers[i] > 0 && turnstile_syscall(SYS_thread_interrupt, callers[i]) == 0)
+                continue;
+            callers[i] = turnstile_syscall(SYS_thread_create, lasting_caller, fresh_stack(), 0,
+                                           POLICY_OTHER, 0, -1);
+            note_thread(&random, callers[i]);
+        }
+        turnstile_syscall(SYS_sleep, now() + KEEPER_PERIOD_NS);
+    }
+}
+
+static void run_round(void)
+{
+    int lifeline[2];
+    if (turnstile_syscall(SYS_pipe, lifeline, 0) != 0) {
+        puts("FAIL random_calls: no pipe can be made between rounds");
+        exit(1);
+    }
+    for (int i = 0; i < PROCESSES_PER_ROUND; i++) {
+        if (turnstile_syscall(SYS_fork) != 0)
+            continue;
+        turnstile_syscall(SYS_duplicate, lifeline[1], LIFELINE);
+        for (int descriptor = 1; descriptor <= lifeline[1]; descriptor++)
+            turnstile_syscall(SYS_close, descriptor); // rubbish stays off the console
+        keep_callers();
+    }
+    char byte;
+    turnstile_syscall(SYS_close, lifeline[1]);
+    turnstile_syscall(SYS_read, lifeline[0], &byte, 1);
+    turnstile_syscall(SYS_close, lifeline[0]);
+    while (turnstile_syscall(SYS_wait, -1) > 0)
+        continue;
+
+    // Names outlive their processes. A wild pointer to the table of names spells one too.
+    for (int kind = NAME_SHARED_MEMORY; kind <= NAME_QUEUE; kind++) {
+        turnstile_syscall(SYS_unlink, names, kind);
+        for (size_t i = 0; i < LENGTH(names); i++)
+            turnstile_syscall(SYS_unlink, names[i], kind);
+    }
+}
+
+static int report(void)
+{
+    for (size_t i = 0; i < LENGTH(calls); i++)
+        printf("%-22s %8ld made %8ld succeeded\n", calls[i].name, run->made[i],
+               run->made[i] - run->failed[i]);
+    if (run->broken_call)
+        printf("FAIL random_calls: %s gave %ld\n", run->broken_call, run->broken_result);
+    else
+        printf("PASS random_calls: %ld calls\n", run->total);
+    return run->broken_call != NULL;
+}
+
+int main(int argc, char **argv)
+{
+    if (argc == 0 || strcmp(argv[0], "random_calls") != 0)
+        return 0; // a random exec
+    long count = argc == 3 ? atol(argv[2]) : 0;
+    if (count <= 0) {
+        fputs("usage: random_calls SEED COUNT\n", stderr);
+        return 2;
+    }
+    for (size_t i = 0; i < LENGTH(calls); i++) {
+        if (!calls[i].name) {
+            printf("FAIL random_calls: system call %zu has no row in the table of calls\n", i);
+            return 1;
+        }
+        total_weight += calls[i].weight;
+    }
+    memset(long_name, 'n', sizeof long_name - 1);
+    for (size_t i = 0; i < LENGTH(many_arguments) - 1; i++)
+        many_arguments[i] = "word";
+    ns_per_tick = __startup.ns_per_tick;
+    first_process = __startup.thread_id;
+    run = mmap(NULL, sizeof *run, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    pools = (struct pools *)&run->pools;
+    uint64_t seed = strtoul(argv[1], NULL, 10);
+    run->seed = next_random(&seed);
+
+    turnstile_syscall(SYS_thread_set_scheduling, 0, POLICY_FIFO, TOP_CALLER_PRIORITY + 2);
+    while (run->total < count && !run->broken_call) {
+        run->round_end =
+            run->total + CALLS_PER_ROUND < count ? run->total + CALLS_PER_ROUND : count;
+        run_round();
+    }
+    return report();
+}
