@@ -30,13 +30,15 @@ def clang_flags(flags: list[str], headers: str) -> list[str]:
 def main() -> None:
     compiler = sys.argv[1]
     headers = picolibc_headers(compiler)
-    pattern = re.compile(rf"{re.escape(compiler)} (.*) -MMD .* -c (\S+\.c) -o ")
+    pattern = re.compile(rf"{re.escape(compiler)} (.*) -MD .* -c (\S+\.c) -o ")
     entries: dict[str, object] = {}
     for match in filter(None, map(pattern.search, sys.stdin)):
         flags, file = shlex.split(match[1]), match[2]
         if "-DTURNSTILE_EXPLORE" not in flags:
             entries[file] = {"directory": os.getcwd(), "file": file,
                              "arguments": ["clang", *clang_flags(flags, headers), "-c", file]}
+    if not entries:  # clang-tidy would skip every file, and succeed.
+        sys.exit("compile_commands.py: found no compiler command in the input")
     print(json.dumps([entries[file] for file in sorted(entries)], indent=1))
 
 
