@@ -44,7 +44,7 @@ class Step(NamedTuple):
     variables: dict[str, str]
     repeat: str
     verdict: str  # What a good run prints. Its group, if any, is how many units were done.
-    count: int = 1
+    amount: int = 1
 
 
 class Failure(Exception):
@@ -69,13 +69,13 @@ def build() -> bool:
     return all(subprocess.run(command, env=environment).returncode == 0 for command in commands)
 
 
-def guest_step(unit: str, kernel: str, harts: int, line: str, verdict: str, count: int = 1,
+def guest_step(unit: str, kernel: str, harts: int, line: str, verdict: str, amount: int = 1,
                **more: str) -> Step:
     variables = {**build_variables(kernel), "CPUS": str(harts), "MEM": "128M", "QEMUFLAGS": "",
                  "TIMEOUT": str(HANG_SECONDS), **more, "CMD": line}
     repeat = shlex.join(make_command("run", {name: value for name, value in variables.items()
                                              if value}))
-    return Step(unit, [sys.executable, "tools/run"], variables, repeat, verdict, count)
+    return Step(unit, [sys.executable, "tools/run"], variables, repeat, verdict, amount)
 
 
 def fuzz_step(name: str, seed: int) -> Step:
@@ -141,7 +141,7 @@ def judge(step: Step, status: int, output: str) -> int:
         raise Failure(step, "no verdict of success", output)
     if len(set(re.findall(r"(?m)^pages:.*\n.*\n.*", output))) > 1:
         raise Failure(step, "a leak: `mem` has changed", output)
-    return int(verdict[1]) if verdict.groups() else step.count
+    return int(verdict[1]) if verdict.groups() else step.amount
 
 
 def run_step(step: Step) -> int:

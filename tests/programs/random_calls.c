@@ -21,6 +21,7 @@
 #define KEEPER_PERIOD_NS 1000000
 #define LIFELINE (MAX_DESCRIPTORS - 1) // a pipe that each process holds open until it ends
 #define UNKNOWN_CALL SYSCALL_COUNT
+#define LARGEST_ERROR 255
 
 #define CALL(name, weight, ...) [SYS_##name] = {#name, weight, {__VA_ARGS__}}
 
@@ -156,7 +157,7 @@ static void make_call(uint64_t *random)
         __sync_fetch_and_add(&run->failed[number], 1);
     else
         use_result(random, number, result);
-    if (result < -__ELASTERROR || (result == -ENOSYS) != (number == UNKNOWN_CALL)) {
+    if (result < -LARGEST_ERROR || (result == -ENOSYS) != (number == UNKNOWN_CALL)) {
         run->broken_call = calls[number].name;
         run->broken_result = result;
     }
