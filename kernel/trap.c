@@ -55,6 +55,7 @@ static SLOW_PATH void handle_interrupt(long cause)
         hart->ipis++;
         ipi_acknowledge();
         halt_if_panicking();
+        address_space_handle_ipi();
         if (unlikely(hart->on_ipi))
             hart->on_ipi();
     } else {

@@ -4,6 +4,8 @@ import re
 
 import pytest
 
+from harness import ICOUNT
+
 
 def memory_reports(output):
     """The two runs of `mem` that stand around something."""
@@ -51,3 +53,9 @@ def test_ctrl_c_ends_the_whole_job(terminal):
     shell.sendintr()
     shell.prompt()
     assert shell.command("mem") == before
+
+
+def test_unmapping_ends_when_harts_take_turns(run):
+    """Under -icount, a hart that spins until another answers may never let it run."""
+    result = run("process_memory && ipc && syncbench --milliseconds 1", harts=4, flags=ICOUNT)
+    assert result.status == 0

@@ -8,9 +8,6 @@ long sbi_start_hart(unsigned long hart_id, const void *entry);
 
 void sbi_send_ipi(unsigned long hart_id);
 
-// Returns once that hart has flushed its TLB, even if its interrupts are off.
-void sbi_flush_tlb(unsigned long hart_id);
-
 void sbi_set_timer(uint64_t ticks);
 void sbi_put_char(char c);
 void sbi_shut_down(void);

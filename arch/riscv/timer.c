@@ -1,6 +1,7 @@
 // With Sstc a hart sets its own alarm. Without it, the firmware has to.
 #include "arch/riscv/timer.h"
 
+#include "arch/riscv/cpu.h"
 #include "arch/riscv/sbi.h"
 
 uint64_t timer_ns_per_tick;
@@ -27,4 +28,12 @@ void timer_set_alarm(uint64_t when)
 void timer_cancel_alarm(void)
 {
     csr_clear(sie, SIE_TIMER);
+}
+
+void timer_halt_until(uint64_t when)
+{
+    csr_clear(sie, SIE_SOFTWARE | SIE_EXTERNAL);
+    timer_set_alarm(when);
+    cpu_wait_for_interrupt();
+    csr_set(sie, SIE_SOFTWARE | SIE_EXTERNAL);
 }

@@ -22,3 +22,6 @@ static inline uint64_t clock_now(void)
 // This hart's timer interrupt is pending from `when` until the next call of either.
 void timer_set_alarm(uint64_t when);
 void timer_cancel_alarm(void);
+
+// Sets the alarm, and halts until it rings, whatever else is pending. Interrupts must be off.
+void timer_halt_until(uint64_t when);

@@ -1,7 +1,6 @@
 // Making, copying and destroying address spaces, and backing their pages on demand.
 #include "kernel/mm/address_space.h"
 
-#include "arch/riscv/sbi.h"
 #include "kernel/lib/string.h"
 #include "kernel/sched/scheduler.h"
 
@@ -40,23 +39,42 @@ void address_space_activate(struct address_space *space)
     page_table_activate(space->root);
 }
 
-// A hart that loads the space after the lock is released here flushes its own TLB as it does so,
-// and the lock orders that after our changes. The others are told through the firmware.
+// Guarded by the scheduler lock.
+static hart_set stale_harts;
+static struct wait_queue all_flushed = WAIT_QUEUE("TLB shootdown", WAIT_CONDITION);
+
+// Each flush follows the taking of the scheduler lock, which orders it after the caller's changes.
+// The firmware could flush other harts for us, but it spins meanwhile, under -icount for ever.
 void address_space_shoot_down(struct address_space *space)
 {
-    hart_set others = 0;
     scheduler_lock();
     for_each_hart (hart) {
-        if (hart->space == space && hart == this_hart())
+        if (hart->space != space)
+            continue;
+        if (hart == this_hart()) {
             tlb_flush();
-        else if (hart->space == space)
-            others |= hart_bit(hart);
+        } else if (hart->running->process) {
+            stale_harts |= hart_bit(hart);
+            this_hart()->owed_ipis |= hart_bit(hart);
+        } else {
+            hart->space = NULL; // it will flush before it next runs user code
+        }
     }
+    if (stale_harts)
+        wait_queue_block(&all_flushed, UNINTERRUPTIBLE);
     scheduler_unlock();
-    fence_all(); // the firmware's IPI is a write to a device
-    for_each_hart (hart)
-        if (others & hart_bit(hart))
-            sbi_flush_tlb(hart->hardware_id);
+}
+
+void address_space_handle_ipi(void)
+{
+    if (!(load_once(stale_harts) & hart_bit(this_hart())))
+        return;
+    scheduler_lock();
+    tlb_flush();
+    store_once(stale_harts, stale_harts & ~hart_bit(this_hart()));
+    if (!stale_harts)
+        wait_queue_wake_all(&all_flushed);
+    scheduler_unlock();
 }
 
 void address_space_destroy(struct address_space *space)

@@ -33,6 +33,9 @@ void address_space_activate(struct address_space *space);
 // invalid before the call.
 void address_space_shoot_down(struct address_space *space);
 
+// The other end of a shootdown. Every IPI calls it.
+void address_space_handle_ipi(void);
+
 // Finds the page at a user address, backing it first if it is one of those that come on demand.
 // `access` is PTE_READ, PTE_WRITE or PTE_EXECUTE. Needs the space's lock.
 // Returns 0 and the kernel's pointer to that byte, or -EFAULT, or -ENOMEM.

@@ -7,6 +7,8 @@
 // QEMU's timer arithmetic overflows on dates centuries away, so long waits go in steps.
 #define LONGEST_ALARM (3600 * SECONDS)
 
+#define NAP (50 * MICROSECONDS)
+
 // Guarded by the scheduler lock.
 static struct thread *heap[MAX_THREADS + 1];
 static int heap_size;
@@ -73,4 +75,11 @@ void alarm_apply(struct hart *hart)
         timer_cancel_alarm();
     else
         timer_set_alarm(hart->alarm_set);
+}
+
+// The alarm is left ringing. The tick that follows sets it right again.
+void hart_nap(void)
+{
+    this_hart()->alarm_set = clock_now() + NAP;
+    timer_halt_until(this_hart()->alarm_set);
 }

@@ -9,6 +9,9 @@
 // Brings the hardware into line with `alarm_wanted`. For the hart itself, with interrupts off.
 void alarm_apply(struct hart *hart);
 
+// Halts this hart for a few microseconds. Interrupts must be off.
+void hart_nap(void);
+
 // ---- The rest need the scheduler lock. `hart` is the caller's own. ----
 
 static inline void alarm_no_later_than(struct hart *hart, uint64_t when)

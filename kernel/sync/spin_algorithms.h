@@ -3,22 +3,33 @@
 #pragma once
 
 #include "arch/riscv/atomic.h"
+#include "kernel/sched/timeout.h"
 
-// Test and test-and-set, on amoswap. Waiters spin on a plain load, which leaves the cache line
-// shared, and try the swap only when the lock looks free. Fast, but unfair: anyone may win.
+// Spins on a plain load, which leaves the cache line shared. It orders nothing.
+//
+// No critical section is anywhere near this long, unless the host has suspended the hart that is
+// in it. Spinning on would only keep that hart off the host's processor.
+static inline void spin_until(const uint32_t *word, uint32_t value)
+{
+    const unsigned too_many_spins = 20000;
+    for (unsigned spins = 0; load_once(*word) != value; spins++)
+        if (spins > too_many_spins)
+            hart_nap();
+}
+
+// Test and test-and-set, on amoswap. Waiters try the swap only when the lock looks free. Fast, but
+// unfair: anyone may win.
 static inline void swap_lock(uint32_t *locked)
 {
     while (atomic_swap_acquire(locked, 1) != 0)
-        while (load_once(*locked))
-            continue;
+        spin_until(locked, 0);
 }
 
 // Compare-and-swap, on lr and sc. It differs from the above in that a loser writes nothing.
 static inline void compare_and_swap_lock(uint32_t *locked)
 {
     while (!atomic_compare_and_swap_acquire(locked, 0, 1))
-        while (load_once(*locked))
-            continue;
+        spin_until(locked, 0);
 }
 
 // For both of them. Without the fence, another hart could see the lock free before it sees what
@@ -39,8 +50,7 @@ struct tickets {
 static inline void ticket_lock(struct tickets *tickets)
 {
     uint32_t mine = atomic_add(&tickets->next, 1);
-    while (load_once(tickets->serving) != mine)
-        continue;
+    spin_until(&tickets->serving, mine);
     fence_acquire(); // it is the load that wins the lock, so that is what must be an acquire
 }
 

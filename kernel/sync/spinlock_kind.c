@@ -11,7 +11,7 @@ struct meeting {
     struct semaphore may_begin;
     bool is_cancelled;
     uint32_t arrived;
-    bool is_over;
+    uint32_t is_over;
 };
 
 static DEFINE_MUTEX(one_meeting_at_a_time, "spinlock kind");
@@ -30,8 +30,7 @@ static void attend(void *argument)
         fence_release();
         store_once(meeting->is_over, true);
     }
-    while (!load_once(meeting->is_over))
-        continue;
+    spin_until(&meeting->is_over, true);
     fence_acquire();
     interrupts_restore();
 }
