@@ -5,6 +5,7 @@
 #include <abi/ipc.h>
 #include <abi/layout.h>
 #include <abi/limits.h>
+#include <abi/signals.h>
 #include <abi/sync.h>
 #include <limits.h>
 #include <stdint.h>
@@ -53,7 +54,7 @@ static struct pools {
     long ticket;
 } * pools;
 
-static uint32_t private_words[POOL];
+static _Alignas(SIGNAL_MAILBOX_ALIGNMENT) uint32_t private_words[POOL];
 static long mappings[POOL];
 static int own_threads[POOL];
 static char buffer[2 * PIPE_CAPACITY];

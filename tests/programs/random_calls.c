@@ -56,6 +56,7 @@ static const struct call {
     CALL(exec, 6, PROGRAM, VECTOR, VECTOR),
     CALL(wait, 40, CHILD, BYTES, SMALL),
     CALL(kill, 4, PROCESS, SMALL),
+    CALL(catch_signals, 10, WORD),
     CALL(process_info, 10, BYTES),
     CALL(grow_heap, 40, HEAP_CHANGE),
     CALL(map, 80, SIZE, FLAGS, DESCRIPTOR_OR_NONE, OFFSET),
