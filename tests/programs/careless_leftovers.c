@@ -52,11 +52,17 @@ __attribute__((used)) static void assembly(void)
             : "i"(SYS_thread_exit));
 }
 
+static void *grow_heap(long bytes)
+{
+    long old_end = turnstile_syscall(SYS_grow_heap, bytes);
+    return old_end < 0 ? NULL : (void *)old_end;
+}
+
 static void mark_and_exit(void)
 {
-    for (void *chunk; (chunk = sbrk(CHUNK)) != (void *)-1;)
+    for (void *chunk; (chunk = grow_heap(CHUNK));)
         memset(chunk, (char)MARK, CHUNK);
-    for (void *page; (page = sbrk(4096)) != (void *)-1;)
+    for (void *page; (page = grow_heap(4096));)
         memset(page, (char)MARK, 4096);
     // Only a fault can draw on the last pages.
     memset((char *)USER_STACK_TOP(1) - 4 * CHUNK, (char)MARK, 4 * CHUNK);
@@ -66,7 +72,7 @@ static void mark_and_exit(void)
 static void mark_and_exec(void)
 {
     char *argv[] = {"careless_leftovers", "look", NULL};
-    memset(sbrk(4 * CHUNK), (char)MARK, 4 * CHUNK);
+    memset(grow_heap(4 * CHUNK), (char)MARK, 4 * CHUNK);
     call_marked((long)argv[0], (long)argv, 0, MARK, SYS_exec);
 }
 
@@ -98,7 +104,7 @@ static void look(void)
     expect_zeros(global);
     expect_zeros((char *)USER_STACK_TOP(0) - 2 * CHUNK);
     expect_zeros((char *)USER_STACK_TOP(1) - CHUNK);
-    expect_zeros(sbrk(CHUNK));
+    expect_zeros(grow_heap(CHUNK));
     expect_zeros(shared(CHUNK));
     int memory = shm_open("/careless", O_RDWR | O_CREAT, 0600);
     EXPECT(shm_unlink("/careless") == 0 && ftruncate(memory, CHUNK) == 0);
