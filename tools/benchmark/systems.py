@@ -60,7 +60,8 @@ class Linux:
 
     def measure(self, harts: int, flags: tuple[str, ...], arguments: str) -> Figures:
         machine = machine_for(harts, (*flags, "-initrd", self.archive))._replace(image=self.image)
-        command = qemu.command_line(machine, f"console=ttyS0 quiet panic=-1 -- {arguments}")
+        line = f"console=ttyS0 quiet panic=-1 NO_COLOR=1 -- {arguments}"
+        command = qemu.command_line(machine, line)
         ran = subprocess.run(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                              timeout=TIMEOUT_SECONDS, check=False)
         return read_figures(ran.stdout.decode(errors="replace"))
