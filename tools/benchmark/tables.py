@@ -24,8 +24,8 @@ def print_table(title: str, rows: list[list[str]]) -> None:
     rule = ["-" * widths[0], *("-" * (width - 1) + ":" for width in widths[1:])]
     print(f"\n{title}\n")
     for row in [rows[0], rule, *rows[1:]]:
-        cells = [row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]
-        print("| " + " | ".join(cells) + " |", flush=True)
+        padded = [row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]
+        print("| " + " | ".join(padded) + " |", flush=True)
 
 
 def medians(runs: list[Figures]) -> Figures:
@@ -39,19 +39,23 @@ def in_turn(systems: list[System], runs: int, harts: int, flags: tuple[str, ...]
     return [medians(list(results)) for results in zip(*rounds)]
 
 
+def cells(name: str, results: list[Figures]) -> list[str]:
+    """Our figure, and Linux's with the ratio if there is one."""
+    figures = [result[name] for result in results]
+    return [f"{figure:,.0f}" for figure in figures] + [f"{figures[0] / f:.2f}" for f in figures[1:]]
+
+
 def compare(ours: System, linux: Optional[System], runs: int) -> None:
     systems = [ours, linux] if linux else [ours]
-    extra = ["Linux", "Ratio"] if linux else []
     for harts in HART_COUNTS:
-        counts = in_turn(systems, min(runs, 3), harts, ICOUNT, COUNTING)
+        # Under -icount harts take turns, and Linux spins for ever on one that never gets its turn.
+        counts = in_turn(systems if harts == 1 else [ours], min(runs, 3), harts, ICOUNT, COUNTING)
         times = in_turn(systems, runs, harts, (), "")
-        rows = [["Operation", "Instructions", *extra, "Time, ns", *extra]]
-        for name in times[0]:
-            rows.append([name])
-            for figures in counts, times:
-                rows[-1] += [f"{each[name]:,.0f}" for each in figures]
-                rows[-1] += [f"{figures[0][name] / figures[1][name]:.2f}"] if linux else []
-        print_table(f"On {harts} hart{'s' * (harts > 1)}:", rows)
+        header = ["Operation"]
+        for unit, results in ("Instructions", counts), ("Time, ns", times):
+            header += [unit, "Linux", "Ratio"] if len(results) > 1 else [unit]
+        rows = [[name, *cells(name, counts), *cells(name, times)] for name in times[0]]
+        print_table(f"On {harts} hart{'s' * (harts > 1)}:", [header, *rows])
 
 
 def crowds(ours: System, runs: int) -> None:
