@@ -92,6 +92,7 @@ struct thread_info {
     uint64_t affinity;
     uint64_t cpu_time_ns;
     uint64_t time_slice_ns;
+    uint64_t pc; // where it last entered the kernel
     char name[16];
 };
 
@@ -116,7 +117,8 @@ struct file_info {
 };
 
 enum description {
-    DESCRIBE_LINE,     // of an instruction in the program's own source: "barber.c:31"
+    DESCRIBE_LINE,     // of an instruction outside the libraries: "barber.c:31"
+    DESCRIBE_OWN_LINE, // the same, but not in the toolkit or the code that built-in programs share
     DESCRIBE_FUNCTION, // of an instruction: "customer"
     DESCRIBE_VARIABLE, // of data, down to the member or element: "table.chopstick[2]"
     DESCRIBE_OBJECT,   // of a synchronization object: its variable, or else where it was made

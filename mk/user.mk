@@ -7,15 +7,18 @@ USER_MACHINE := -march=rv64imafdc -mabi=lp64d -mcmodel=medany --specs=picolibc.s
 USER_BASE_FLAGS := $(USER_MACHINE) -g -fno-omit-frame-pointer
 USER_FLAGS := $(USER_BASE_FLAGS) -std=gnu11 -Iuser/include -I. $(WARNINGS) \
     -ffunction-sections -fdata-sections
-HOOK_FLAGS := $(USER_FLAGS) -O2
-LIBRARY_FLAGS := $(HOOK_FLAGS) -fomit-frame-pointer
+HOOK_FLAGS := $(USER_FLAGS) -O2 -g1
+LIBRARY_FLAGS := $(USER_FLAGS) -O2 -fomit-frame-pointer
 # Every call keeps its frame, so that reports and gdb show the code as it is written.
 PROGRAM_FLAGS := $(USER_FLAGS) -O1 -fno-optimize-sibling-calls -fno-inline
 # Students write on x86, where char is signed. The specs file makes user/include a system folder,
 # ahead of picolibc's, so that flags such as -pedantic judge only the student's code.
 SOURCE_FLAGS := $(USER_BASE_FLAGS) -fsigned-char -idirafter . --specs=mk/source.specs
 EXTRA_FLAGS := $(USER_BASE_FLAGS) -fsigned-char -Iuser/include -I.
-FLAGS_explore := -fsanitize=thread -DTURNSTILE_EXPLORE
+FLAGS_explore := -fsanitize=thread -fsanitize-coverage=trace-pc -DTURNSTILE_EXPLORE \
+    --param=tsan-instrument-func-entry-exit=0
+# The library is not instrumented, but under `explore` it takes its system calls to the hooks.
+HOOKED_LIBRARY_FLAGS := $(USER_FLAGS) -O1 -g1 -DTURNSTILE_EXPLORE
 
 LIBRARY_SOURCES := $(call files_under,user/lib,%.c %.S)
 EXPLORE_SOURCES := $(call files_under,user/explore,%.c %.S)
@@ -28,7 +31,8 @@ EXTRA_SOURCES := $(sort $(wildcard $(EXTRA_PROGRAMS:%=%/*.c) $(EXTRA_PROGRAMS:%=
 VARIANTS := plain $(if $(EXPLORE_SOURCES),explore)
 SYMBOLS_TOOL := $(wildcard tools/symbols.py)
 
-USER_SETTINGS := $(call remember,user,CC LIBRARY_FLAGS PROGRAM_FLAGS EXTRA_FLAGS FLAGS_explore)
+USER_SETTINGS := $(call remember,user,\
+    CC LIBRARY_FLAGS HOOK_FLAGS HOOKED_LIBRARY_FLAGS PROGRAM_FLAGS EXTRA_FLAGS FLAGS_explore)
 ARCHIVE_SETTINGS := $(call remember,archives,\
     LIBRARY_SOURCES EXPLORE_SOURCES COMMON_SOURCES TOOLKIT_SOURCES)
 
@@ -51,16 +55,23 @@ endef
 
 USER_OBJECTS :=
 $(eval $(call archive_rule,plain,library,$(LIBRARY_SOURCES),LIBRARY_FLAGS))
-$(eval $(call archive_rule,plain,hooks,$(EXPLORE_SOURCES),HOOK_FLAGS))
+$(eval $(call archive_rule,hooked,library,$(LIBRARY_SOURCES),HOOKED_LIBRARY_FLAGS))
+$(eval $(call compile_rule,plain,$(EXPLORE_SOURCES),HOOK_FLAGS))
 $(foreach variant,$(VARIANTS),\
     $(eval $(call archive_rule,$(variant),common,$(COMMON_SOURCES),PROGRAM_FLAGS))\
     $(eval $(call archive_rule,$(variant),toolkit,$(TOOLKIT_SOURCES),PROGRAM_FLAGS))\
     $(eval $(call compile_rule,$(variant),$(PROGRAM_SOURCES),PROGRAM_FLAGS))\
     $(eval $(call compile_rule,$(variant),$(EXTRA_SOURCES),EXTRA_FLAGS)))
 
+# Only the hooks' names that start with two underscores are left for the program to see. The mark
+# shows where the program's own code ends.
+$(OBJECTS)/plain/hooks.o: $(call objects_of,plain,$(EXPLORE_SOURCES)) $(ARCHIVE_SETTINGS)
+	$(CROSS)ld -r $(filter %.o,$^) -o $@.whole && $(CROSS)objcopy --wildcard \
+	    --keep-global-symbol='__*' --add-symbol=__explore_code=.text:0,global $@.whole $@
+
 # The library is linked whole, so that its functions replace picolibc's of the same name.
 RUNTIME_plain := $(OBJECTS)/plain/library.a
-RUNTIME_explore := $(RUNTIME_plain) $(OBJECTS)/plain/hooks.a
+RUNTIME_explore := $(OBJECTS)/plain/hooks.o $(OBJECTS)/hooked/library.a
 OPTION_FILES_plain := $(wildcard user/lib/link.flags)
 OPTION_FILES_explore := $(OPTION_FILES_plain) $(wildcard user/explore/link.flags)
 

@@ -18,10 +18,9 @@ MINIATURE = {
     "kernel/spare.c": "void spare(void) {}\n",
     "user/program.ld": "ENTRY(_start) SECTIONS { . = PROGRAM_BASE; .text : { *(.text*) } }",
     "user/lib/start.c": "int main(void); int _start(void) { return main(); }\n",
-    "user/explore/hooks.c": "void __tsan_init(void) {}\nvoid __tsan_func_entry(void) {}\n"
-                            "void __tsan_func_exit(void) {}\n",
     "user/programs/first/main.c": '#include "abi/status.h"\nint main(void) { return STATUS; }\n',
     "abi/status.h": "#define STATUS 1\n",
+    "user/explore/hooks.c": "void __tsan_init(void) {}\nvoid __sanitizer_cov_trace_pc(void) {}\n",
     "user/programs/first/about.txt": 'the "first" \\ one\npass\n',
     "user/programs/second/main.c": "int main(void) { return 2; }\n",
     "user/programs/second/about.txt": "the second\n",

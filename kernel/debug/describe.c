@@ -181,7 +181,9 @@ SYSCALL(describe)
     size_t size = MIN(call->a3, sizeof text);
 
     scheduler_lock();
-    if (call->a0 == DESCRIBE_LINE)
+    if (call->a0 == DESCRIBE_OWN_LINE && origin_at(process->executable, call->a1) != FROM_PROGRAM)
+        text[0] = '\0';
+    else if (call->a0 == DESCRIBE_LINE || call->a0 == DESCRIBE_OWN_LINE)
         describe_line(process->executable, call->a1, text, size);
     else if (call->a0 == DESCRIBE_CALLER)
         describe_line(process->executable, thread_call_site(current_thread()), text, size);

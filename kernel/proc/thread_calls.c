@@ -158,6 +158,7 @@ SYSCALL(thread_info)
             .affinity = thread->affinity,
             .cpu_time_ns = scheduler_cpu_time(thread),
             .time_slice_ns = scheduler_time_slice,
+            .pc = thread->user.pc,
         };
         memcpy(info.name, thread->name, sizeof info.name);
     }

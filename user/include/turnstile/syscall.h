@@ -9,6 +9,14 @@
     __enter_kernel(number, (long)(a), (long)(b), (long)(c), (long)(d), (long)(e), (long)(f), \
                    (long)(g))
 
+#ifdef TURNSTILE_EXPLORE
+
+// Under `explore`, user/explore/run/syscalls.c stands between the program and the kernel.
+long __explore_syscall(long number, const long arguments[7]);
+#define __enter_kernel(number, ...) __explore_syscall(number, (const long[]){__VA_ARGS__})
+
+#else
+
 __attribute__((always_inline)) static inline long
 __enter_kernel(long number, long a, long b, long c, long d, long e, long f, long g)
 {
@@ -26,3 +34,5 @@ __enter_kernel(long number, long a, long b, long c, long d, long e, long f, long
                      : "memory");
     return a0;
 }
+
+#endif

@@ -17,9 +17,14 @@
 
 static inline uint64_t monotonic_now(void)
 {
+#ifdef TURNSTILE_EXPLORE
+    uint64_t __explore_clock(void); // virtual time
+    return __explore_clock();
+#else
     uint64_t ticks;
     __asm__ volatile("rdtime %0" : "=r"(ticks));
     return ticks * __startup.ns_per_tick;
+#endif
 }
 
 static inline struct timespec to_timespec(uint64_t ns)

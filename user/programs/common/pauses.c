@@ -28,7 +28,7 @@ bool in_lock_step(void)
 // A hart that only yields still takes a host core from the hart that it is waiting for.
 static void give_way(long attempt)
 {
-    if (USUALLY(attempt % 8 == 0, false))
+    if (USUALLY(true, false) && attempt % 8 == 0)
         usleep(50);
     else
         sched_yield();

@@ -1,0 +1,151 @@
+// `explore` and `replay` check their arguments and start the program's instrumented build. The
+// search itself runs inside that: see user/explore/.
+#include "kernel/console/console.h"
+#include "kernel/lib/format.h"
+#include "kernel/lib/string.h"
+#include "kernel/proc/program.h"
+#include "kernel/shell/command.h"
+
+#include <abi/explore.h>
+
+#define DEFAULT_SCHEDULES 1000
+#define DEFAULT_EXHAUSTIVE_SCHEDULES 100000
+#define DEFAULT_PREEMPTIONS 2
+#define UNSET (-1)
+
+// In the order of enum explore_setting.
+static const char *const options[] = {"--strategy",    "--schedules", "--seed", "--steps",
+                                      "--preemptions", "--no-races",  NULL};
+static const char *const strategies[] = {"mixed", "pct", "random", "exhaustive", NULL};
+static const struct {
+    int64_t least, most;
+} ranges[EXPLORE_SETTING_COUNT] = {[EXPLORE_SCHEDULES] = {1, 1000000000},
+                                   [EXPLORE_SEED] = {0, INT64_MAX},
+                                   [EXPLORE_STEPS] = {1, 100000000},
+                                   [EXPLORE_PREEMPTIONS] = {0, 100}};
+
+// argv[0] is the request for the driver, and argv[1] the program's name.
+static int run_instrumented(struct shell_context *context, const char *command, int argc,
+                            char **argv)
+{
+    const struct program *program = shell_find_program(command, argv[1]);
+    if (!program)
+        return STATUS_NOT_FOUND;
+    if (!program->instrumented.elf_size) {
+        console_print("%s: %s has no instrumented build.\n", command, program->name);
+        return STATUS_CANNOT_RUN;
+    }
+    return shell_run_executable(context, program, &program->instrumented, argc, argv);
+}
+
+static int run_with_request(struct shell_context *context, const char *command, char *request,
+                            int argc, char **argv)
+{
+    char *replaced = argv[0];
+    argv[0] = request;
+    int status = run_instrumented(context, command, argc, argv);
+    argv[0] = replaced;
+    return status;
+}
+
+static bool parse_value(int setting, const char *text, int64_t *value)
+{
+    char what[32];
+    format_text(what, sizeof what, "explore: %s", options[setting]);
+    if (!text) {
+        console_print("%s needs a value after it.\n", what);
+        return false;
+    }
+    if (setting == EXPLORE_STRATEGY)
+        return (*value = shell_parse_choice(what, text, strategies)) >= 0;
+    return shell_parse_number(what, text, ranges[setting].least, ranges[setting].most, value);
+}
+
+// Takes "--name value" and "--name=value". Returns how many words that was, or 0 after a message.
+static int parse_option(char **words, int64_t *settings)
+{
+    char name[32];
+    size_t length = 0;
+    while (words[0][length] && words[0][length] != '=')
+        length++;
+    string_copy(name, words[0], MIN(length + 1, sizeof name));
+    const char *attached = words[0][length] ? &words[0][length + 1] : NULL;
+    int setting = shell_parse_choice("explore: the option", name, options);
+    if (setting < 0)
+        return 0;
+    if (setting == EXPLORE_RACES) {
+        if (attached)
+            console_print("explore: %s takes no value.\n", name);
+        settings[setting] = false;
+        return !attached;
+    }
+    if (!parse_value(setting, attached ? attached : words[1], &settings[setting]))
+        return 0;
+    return attached ? 1 : 2;
+}
+
+static bool fill_in_defaults(int64_t *settings)
+{
+    bool has_bound = settings[EXPLORE_PREEMPTIONS] != UNSET;
+    if (settings[EXPLORE_STRATEGY] == UNSET)
+        settings[EXPLORE_STRATEGY] = has_bound ? EXPLORE_EXHAUSTIVE : EXPLORE_MIXED;
+    bool is_exhaustive = settings[EXPLORE_STRATEGY] == EXPLORE_EXHAUSTIVE;
+    if (has_bound && !is_exhaustive) {
+        console_print("explore: --preemptions goes only with --strategy exhaustive.\n");
+        return false;
+    }
+    if (!has_bound)
+        settings[EXPLORE_PREEMPTIONS] = DEFAULT_PREEMPTIONS;
+    if (!settings[EXPLORE_SCHEDULES])
+        settings[EXPLORE_SCHEDULES] =
+            is_exhaustive ? DEFAULT_EXHAUSTIVE_SCHEDULES : DEFAULT_SCHEDULES;
+    return true;
+}
+
+static int run_explore(struct shell_context *context, int argc, char **argv)
+{
+    int64_t settings[EXPLORE_SETTING_COUNT] = {[EXPLORE_STRATEGY] = UNSET,
+                                               [EXPLORE_SEED] = 1,
+                                               [EXPLORE_PREEMPTIONS] = UNSET,
+                                               [EXPLORE_RACES] = true};
+    int next = 1;
+    for (int words; next < argc && argv[next][0] == '-'; next += words) {
+        words = parse_option(&argv[next], settings);
+        if (words == 0)
+            return STATUS_BAD_USAGE;
+    }
+    if (next == argc)
+        return shell_usage_error("explore");
+    if (!fill_in_defaults(settings))
+        return STATUS_BAD_USAGE;
+
+    char request[160] = "explore";
+    for (int i = 0; i < EXPLORE_SETTING_COUNT; i++) {
+        size_t length = strlen(request);
+        format_text(request + length, sizeof request - length, " %ld", settings[i]);
+    }
+    return run_with_request(context, "explore", request, argc - next + 1, argv + next - 1);
+}
+
+static int run_replay(struct shell_context *context, int argc, char **argv)
+{
+    if (argc < 3)
+        return shell_usage_error("replay");
+    return run_with_request(context, "replay", argv[1], argc - 1, argv + 1);
+}
+
+COMMAND("explore", GROUP_SEARCHING, "[OPTIONS] PROGRAM [ARGS...]",
+        "search for a schedule that breaks a program",
+        "Runs a threaded program again and again, in a different order each time, until it finds\n"
+        "a failed assertion or exit status, a fault, a deadlock, a livelock or a data race.\n"
+        "  --schedules N    how many to try (1000; 100000 if exhaustive)\n"
+        "  --seed N         another seed gives other schedules (1)\n"
+        "  --strategy NAME  mixed (the default), pct, random or exhaustive\n"
+        "  --preemptions N  try every schedule with up to N preemptions (2 if exhaustive)\n"
+        "  --steps N        cut each run short after N steps\n"
+        "  --no-races       do not report data races: look for the wrong result itself\n",
+        run_explore);
+COMMAND("replay", GROUP_SEARCHING, "TOKEN PROGRAM [ARGS...]",
+        "run again a schedule that explore found",
+        "Takes the same steps to the same failure. explore prints the whole command.\n",
+        run_replay);

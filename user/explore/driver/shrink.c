@@ -1,0 +1,157 @@
+// Shrinks a failing schedule: tries a simpler script, and keeps it if it fails in the same way.
+//
+// A segment says how far its task gets in all, not how many steps it adds. So leaving one out puts
+// its steps off until that task's next turn, and any script at all can be run.
+#include "user/explore/driver/driver.h"
+
+#define MAX_RUNS 2000
+#define MAX_EFFORT 12000000
+#define RUN_EFFORT 1000 // what starting one costs
+
+static struct schedule best;
+static struct outcome failure; // of `best`
+static uint64_t runs, effort;
+
+void copy_schedule(struct schedule *to, const struct schedule *from)
+{
+    to->has_time_slices = from->has_time_slices;
+    to->count = from->count;
+    for (uint32_t i = 0; i < from->count; i++)
+        to->segments[i] = from->segments[i];
+}
+
+static bool may_go_on(void)
+{
+    return runs < MAX_RUNS && effort < MAX_EFFORT;
+}
+
+static struct schedule *start_candidate(void)
+{
+    copy_schedule(&record->plan.script, &best);
+    return &record->plan.script;
+}
+
+static bool fails_alike(void)
+{
+    const struct outcome *outcome = &record->outcome;
+    run_once();
+    runs++;
+    effort += RUN_EFFORT + outcome->effort + outcome->task_count * RUN_EFFORT / 8;
+    return outcome->ending == failure.ending && outcome->code == failure.code &&
+           outcome->has_race == failure.has_race &&
+           (outcome->site == failure.site || outcome->ending == ENDING_RACE);
+}
+
+// Fewer preemptions first, then fewer switches, then fewer steps.
+static int compare_with_best(const struct outcome *outcome)
+{
+    if (outcome->preemptions != failure.preemptions)
+        return outcome->preemptions < failure.preemptions ? -1 : 1;
+    if (outcome->switches != failure.switches)
+        return outcome->switches < failure.switches ? -1 : 1;
+    return outcome->steps < failure.steps ? -1 : outcome->steps > failure.steps;
+}
+
+static void keep(const struct schedule *schedule)
+{
+    copy_schedule(&best, schedule);
+    failure = record->outcome;
+}
+
+// What was taken has a segment for each turn, which gives the next round more to work on.
+static bool try_candidate(void)
+{
+    if (!fails_alike() || compare_with_best(&record->outcome) >= 0)
+        return false;
+    keep(failure.ending == ENDING_LIVELOCK ? &record->plan.script : &record->taken);
+    return true;
+}
+
+// Finds by bisection how few of the segments will do, with the fixed rule after them.
+static void cut_tail(void)
+{
+    uint32_t low = 0;
+    while (low < best.count) {
+        uint32_t middle = (low + best.count) / 2;
+        start_candidate()->count = middle;
+        if (fails_alike() &&
+            (failure.ending == ENDING_LIVELOCK || compare_with_best(&record->outcome) <= 0))
+            keep(&record->plan.script);
+        else
+            low = middle + 1;
+    }
+}
+
+static void remove_segments(struct schedule *schedule, uint32_t start, uint32_t count)
+{
+    count = start + count < schedule->count ? count : schedule->count - start;
+    schedule->count -= count;
+    for (uint32_t i = start; i < schedule->count; i++)
+        schedule->segments[i] = schedule->segments[i + count];
+}
+
+static bool leave_out(uint32_t count)
+{
+    bool has_improved = false;
+    for (uint32_t end = best.count; end > 0 && may_go_on(); end = end > count ? end - count : 0) {
+        end = end < best.count ? end : best.count;
+        remove_segments(start_candidate(), end > count ? end - count : 0,
+                        end > count ? count : end);
+        has_improved |= try_candidate();
+    }
+    return has_improved;
+}
+
+// Lets a task do at once what it did in its next turn.
+static bool bring_forward(void)
+{
+    bool has_improved = false;
+    for (uint32_t i = 0; i < best.count && may_go_on(); i++) {
+        uint32_t next = i + 1;
+        while (next < best.count && best.segments[next].task != best.segments[i].task)
+            next++;
+        if (next == best.count)
+            continue;
+        start_candidate()->segments[i].until = best.segments[next].until;
+        if (try_candidate()) {
+            has_improved = true;
+            i--;
+        }
+    }
+    return has_improved;
+}
+
+static void try_without_time_slices(void)
+{
+    start_candidate()->has_time_slices = false;
+    if (best.has_time_slices && fails_alike() && compare_with_best(&record->outcome) <= 0)
+        keep(&record->plan.script);
+}
+
+void shrink(void)
+{
+    struct plan *plan = &record->plan;
+    keep(&record->taken);
+    plan->method = METHOD_SCRIPT;
+    plan->effort_limit = NO_LIMIT;
+    if (failure.steps < plan->step_limit) // a livelock that showed at the limit needs that limit
+        plan->step_limit = 2 * failure.steps + RUN_EFFORT;
+
+    try_without_time_slices();
+    if (best.count > MAX_RUNS / 8 || failure.ending == ENDING_LIVELOCK)
+        cut_tail();
+    for (bool has_improved = true; has_improved && may_go_on();) {
+        has_improved = false;
+        for (uint32_t count = best.count / 2; count > 1; count /= 2)
+            has_improved |= leave_out(count);
+        has_improved |= leave_out(1);
+        has_improved |= bring_forward();
+    }
+    try_without_time_slices();
+    cut_tail();
+
+    start_candidate();
+    plan->fingerprint = failure.fingerprint;
+    plan->step_limit = failure.steps;
+    record->outcome = failure;
+}

@@ -1,0 +1,107 @@
+// The ways in which a run ends.
+#include "user/explore/report/report.h"
+#include "user/explore/run/run.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define FAULT_STACK_WORDS 8192
+
+void end_run(enum ending ending, int code, uint32_t site)
+{
+    struct outcome *outcome = &record->outcome;
+    struct task *self = running;
+    outcome->ending = ending;
+    outcome->code = code;
+    outcome->site = site;
+    outcome->fingerprint = scramble(outcome->fingerprint + ending + ((uint64_t)code << 32));
+    outcome->is_complete = true;
+    if (record->plan.is_reported && is_failure(ending) &&
+        outcome->fingerprint == record->plan.fingerprint) {
+        // Only this process can say what lies on its stacks and in its heap.
+        if (self->step_is_open)
+            log_step(&self->step);
+        running = NULL;
+        print_failure(self);
+    }
+    turnstile_syscall(SYS_exit, 0);
+    __builtin_unreachable();
+}
+
+void refuse(const char *reason)
+{
+    strlcpy(record->outcome.text, reason, sizeof record->outcome.text);
+    end_run(ENDING_REFUSED, 0, 0);
+}
+
+// Threads that wait for each other in a ring are deadlocked even though others go on. A thread
+// that waits for its own mutex is left out: some programs have another thread unlock it.
+static void end_if_ring(void)
+{
+    for_each_task (task) {
+        const struct task *other = task;
+        for (uint32_t links = 1; other && links <= task_count; links++) {
+            other = other->wait.deadline < FOREVER ? NULL : awaited_task(other);
+            if (other == task && links > 1)
+                end_run(ENDING_DEADLOCK, 0, 0);
+            if (other == task)
+                break;
+        }
+    }
+}
+
+void end_at_limit(void)
+{
+    end_if_ring();
+    record->outcome.was_waiting = all_are_polling();
+    end_run(record->outcome.was_waiting && record->plan.should_end ? ENDING_LIVELOCK : ENDING_CUT,
+            0, 0);
+}
+
+// A thread in pause() or an empty loop waits for Ctrl-C, as it was meant to.
+void end_with_all_blocked(void)
+{
+    end_if_ring();
+    for_each_task (task)
+        if (task->state == TASK_BLOCKED && task->wait.kind == WAIT_SLEEP &&
+            (task->number == 0 || is_in_program(task->routine)))
+            end_run(ENDING_CUT, 0, 0);
+    end_run(ENDING_DEADLOCK, 0, 0);
+}
+
+void end_with_exit(int status)
+{
+    close_step();
+    if (status == 0)
+        end_if_ring();
+    end_run(status ? ENDING_STATUS : ENDING_PASSED, status, record->outcome.site);
+}
+
+// The hook of assert has left its text and site.
+void end_with_signal(int signal)
+{
+    close_step();
+    if (record->outcome.text[0])
+        end_run(ENDING_ASSERTION, signal, record->outcome.site);
+    end_run(ENDING_SIGNAL, signal, program_site());
+}
+
+static void on_fault(int signal, uintptr_t pc, uintptr_t address, uintptr_t caller,
+                     const uintptr_t *frame)
+{
+    if (!running)
+        turnstile_syscall(SYS_exit, 0); // the report tripped over what the program had broken
+    uint32_t site = is_in_program(pc) ? pc + 2 : caller;
+    if (running->step_is_open && address - running->step.object < running->step.size)
+        site = running->step.site;
+    if (!is_in_program(site))
+        find_sites(frame, &site, 1);
+    snprintf(record->outcome.text, sizeof record->outcome.text, "address 0x%lx", address);
+    end_run(ENDING_SIGNAL, signal, site);
+}
+
+void catch_faults(void)
+{
+    static _Alignas(16) uint64_t stack[FAULT_STACK_WORDS];
+    turnstile_syscall(SYS_catch_faults, on_fault, stack + FAULT_STACK_WORDS);
+}

@@ -1,0 +1,158 @@
+// Busy-waiting. A task that seems to spin gives way to the others, which is only a guess and costs
+// little if wrong. To call it a livelock takes more: every task must be back in a state that it
+// was in before, with nothing changed in between.
+#include "user/explore/run/run.h"
+
+#include <setjmp.h>
+
+#define SPIN_REPEATS 2
+#define POLL_REPEATS 16
+#define HASHED_WORDS 256 // of a task's stack
+
+uint32_t last_change;
+
+void note_change(void)
+{
+    last_change = record->outcome.steps;
+    running->spin.changes++;
+}
+
+static bool is_idle(enum operation operation)
+{
+    return operation == OP_SLEEP || operation == OP_YIELD || operation == OP_COMPUTE;
+}
+
+// Locks are left out: a loop that takes one and gives it back has changed nothing.
+static bool changes_object(const struct step *step)
+{
+    switch (step->operation) {
+    case OP_SEM_WAIT:
+    case OP_SEM_TRY:
+    case OP_SEM_POST:
+    case OP_BARRIER:
+    case OP_SEND:
+    case OP_RECEIVE:
+    case OP_CREATE:
+    case OP_END:
+        return step->result != RESULT_REFUSED && step->result != RESULT_TIMED_OUT &&
+               step->result != RESULT_BLOCKED;
+    default:
+        return false;
+    }
+}
+
+static bool only_looks(const struct step *step)
+{
+    return (is_access(step->operation) && step->operation != OP_WRITE) ||
+           step->operation == OP_SEM_VALUE || step->operation == OP_ASK ||
+           step->result == RESULT_REFUSED;
+}
+
+// Counts how often the task has seen the same thing at the same place.
+static void count_repeat(struct spin *spin, const struct step *step)
+{
+    // What lies above main's stack moves with the arguments, and must not sway a replay.
+    uintptr_t object = step->object < MAIN_STACK_TOP ? step->object : 0;
+    uint32_t key = scramble(object ^ (uint64_t)step->site << 32);
+    struct watched_read *read = &spin->reads[key % WATCHED_READS];
+    if (read->key != key || read->value != step->value) {
+        *read = (struct watched_read){key, 0, spin->changes, step->value};
+        return;
+    }
+    read->repeats++;
+    if (read->repeats >= SPIN_REPEATS &&
+        (read->changes == spin->changes || is_idle(step->operation)))
+        running->gives_way = true;
+    if (read->repeats >= POLL_REPEATS && !is_idle(step->operation))
+        spin->last_poll = record->outcome.steps;
+    read->changes = spin->changes;
+}
+
+void watch_step(const struct step *step, bool has_changed)
+{
+    struct spin *spin = &running->spin;
+    if (has_changed || changes_object(step))
+        note_change();
+    else if (only_looks(step) || (is_idle(step->operation) && step->result != RESULT_TIMED_OUT))
+        count_repeat(spin, step);
+    if (!is_idle(step->operation))
+        spin->last_work = record->outcome.steps;
+    spin->reads_memory |= only_looks(step);
+    spin->takes_locks |= step->operation == OP_UNLOCK || step->operation == OP_SLEEP;
+}
+
+// ---- Livelock ----
+
+// From the frame of the hook upward. A loop may keep its counter in a register, hence those too.
+static uint64_t hash_state(const uint64_t *stack)
+{
+    jmp_buf registers = {0};
+    setjmp(registers);
+    uint64_t hash = scramble(running->step.object ^ (uint64_t)running->step.site << 32);
+    for (size_t i = 0; i < sizeof registers / sizeof(uint64_t); i++)
+        hash = scramble(hash ^ ((const uint64_t *)registers)[i]);
+    for (size_t i = 0; i < HASHED_WORDS && (uintptr_t)&stack[i] < running->stack_top; i++)
+        hash = scramble(hash ^ stack[i]);
+    return hash;
+}
+
+static uint32_t quiet_since(void)
+{
+    return last_change > last_clock_read ? last_change : last_clock_read;
+}
+
+static void end_if_all_loop(void)
+{
+    bool is_busy_wait = false, polls = false;
+    for_each_task (task) {
+        const struct spin *spin = &task->spin;
+        bool is_looping = spin->is_looping && spin->probed_since == quiet_since() + 1;
+        if (is_looping) {
+            polls |= spin->reads_memory;
+            is_busy_wait |= spin->reads_memory && !spin->takes_locks;
+        } else if (is_ready(task) ||
+                   (task->state == TASK_BLOCKED && task->wait.deadline < FOREVER)) {
+            return;
+        }
+    }
+    bool is_livelock = is_busy_wait || (polls && record->plan.should_end);
+    record->outcome.was_waiting = polls;
+    end_run(is_livelock ? ENDING_LIVELOCK : ENDING_CUT, 0, 0);
+}
+
+// Brent's way to find a cycle: compare each state with one that is kept for twice as long each
+// time.
+void probe_for_loop(void)
+{
+    struct spin *spin = &running->spin;
+    if (spin->probed_since != quiet_since() + 1) {
+        spin->probed_since = quiet_since() + 1;
+        spin->probes = spin->anchor = 0;
+        spin->is_looping = spin->reads_memory = spin->takes_locks = false;
+    }
+    if (spin->is_looping || ++spin->probes > 1024)
+        return;
+    uint64_t state = hash_state((const uint64_t *)__builtin_frame_address(0) - 16);
+    spin->is_looping = state == spin->anchor;
+    if (spin->is_looping)
+        end_if_all_loop();
+    else if ((spin->probes & (spin->probes - 1)) == 0)
+        spin->anchor = state;
+}
+
+// The weaker sign of a livelock, for loops that count their tries or sleep between them.
+bool all_are_polling(void)
+{
+    uint32_t lately = record->outcome.steps / 2;
+    bool any = false;
+    for_each_task (task) {
+        if (task->state != TASK_ENDED && task->spin.last_work > lately &&
+            task->spin.last_poll <= lately)
+            return false;
+        if (task->state == TASK_BLOCKED && task->wait.deadline < FOREVER &&
+            task->last_ran <= lately)
+            return false; // it has yet to wake, and may be what the others wait for
+        any |= task->spin.last_poll > lately;
+    }
+    return any && last_clock_read <= lately;
+}

@@ -1,0 +1,43 @@
+// The compiler puts no hook into `for (;;);`, so a task that gets there would keep the baton. In a
+// program that has such a loop, a thread looks in now and then and leads the task out of it.
+#include "user/explore/run/run.h"
+
+#define PERIOD (200 * MICROSECOND)
+#define STACK_WORDS 256
+
+bool is_empty_loop(uintptr_t address)
+{
+    enum { SHORT_JUMP_TO_SELF = 0xa001, SHORT_NO_OPERATION = 0x0001, SHORT_JUMP_BACK = 0xbffd };
+    const uint16_t *code = (const uint16_t *)address;
+    return is_in_program(address) &&
+           (code[0] == SHORT_JUMP_TO_SELF ||
+            (code[0] == SHORT_JUMP_BACK && code[-1] == SHORT_NO_OPERATION));
+}
+
+static _Noreturn void idle_for_ever(void)
+{
+    for (;;) {
+        take_step(OP_SLEEP, 0, 0, 0);
+        block(WAIT_SLEEP, NULL, FOREVER);
+    }
+}
+
+static _Noreturn void watch(void)
+{
+    static const uint32_t no_guard;
+    for (;;) {
+        turnstile_syscall(SYS_sleep, real_now() + PERIOD);
+        // It shares our hart and is less urgent, so it stands still while we look.
+        const struct task *task = __atomic_load_n(&running, __ATOMIC_RELAXED);
+        struct thread_info info = {0};
+        if (task && turnstile_syscall(SYS_thread_info, task->kernel_id, &info) == 0 &&
+            is_empty_loop(info.pc))
+            turnstile_syscall(SYS_thread_interrupt, task->kernel_id, idle_for_ever, &no_guard);
+    }
+}
+
+void start_watchdog(void)
+{
+    static _Alignas(16) uint64_t stack[STACK_WORDS];
+    turnstile_syscall(SYS_thread_create, watch, stack + STACK_WORDS, 0, POLICY_FIFO, 1, 0, watch);
+}

@@ -1,0 +1,98 @@
+// A step: one thing that a thread does and that another thread could notice.
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+// Each with its word in reports.
+#define OPERATIONS(X)            \
+    X(READ, "read")              \
+    X(WRITE, "write")            \
+    X(FREE, "free")              \
+    X(LOAD, "load")              \
+    X(STORE, "store")            \
+    X(UPDATE, "update")          \
+    X(COMPARE_AND_SWAP, "cas")   \
+    X(LOCK, "lock")              \
+    X(TRY_LOCK, "trylock")       \
+    X(READ_LOCK, "rdlock")       \
+    X(WRITE_LOCK, "wrlock")      \
+    X(UNLOCK, "unlock")          \
+    X(SEM_WAIT, "sem_wait")      \
+    X(SEM_TRY, "sem_trywait")    \
+    X(SEM_POST, "sem_post")      \
+    X(SEM_VALUE, "sem_getvalue") \
+    X(WAIT, "wait")              \
+    X(SIGNAL, "signal")          \
+    X(BROADCAST, "broadcast")    \
+    X(BARRIER, "barrier")        \
+    X(ONCE, "once")              \
+    X(INIT, "init")              \
+    X(DESTROY, "destroy")        \
+    X(SEND, "send")              \
+    X(RECEIVE, "receive")        \
+    X(CREATE, "create")          \
+    X(START, "start")            \
+    X(END, "end")                \
+    X(JOIN, "join")              \
+    X(CANCEL, "cancel")          \
+    X(EXIT, "exit")              \
+    X(SLEEP, "sleep")            \
+    X(YIELD, "yield")            \
+    X(COMPUTE, "compute")        \
+    X(ASK, "ask")
+
+#define OPERATION_CONSTANT(name, word) OP_##name,
+enum operation { OPERATIONS(OPERATION_CONSTANT) };
+
+// How a step turned out.
+enum result {
+    RESULT_DONE,
+    RESULT_VALUE,   // done, and `value` is what it read or wrote
+    RESULT_BLOCKED, // the thread has to wait, and goes on in a later step
+    RESULT_RESUMED, // that later step
+    RESULT_TIMED_OUT,
+    RESULT_REFUSED, // a try, or a compare-and-swap, that failed
+    RESULT_UNHEARD, // a signal with nobody waiting
+};
+
+struct step {
+    uintptr_t object; // an address; or a task's number for OP_CREATE to OP_CANCEL; or 0
+    uint64_t value;
+    uint32_t site;   // the return address of the call, in the program
+    uint32_t number; // among the steps of its task, from 1
+    uint32_t size;   // of an access to memory
+    uint16_t task;
+    uint8_t operation, result;
+};
+
+static inline bool is_plain_access(enum operation operation)
+{
+    return operation <= OP_FREE;
+}
+
+static inline bool is_access(enum operation operation)
+{
+    return operation <= OP_COMPARE_AND_SWAP;
+}
+
+static inline bool acts_on_task(enum operation operation)
+{
+    return operation >= OP_CREATE && operation <= OP_CANCEL;
+}
+
+// The program's own code, which is instrumented, is linked ahead of this mark.
+extern const char PROGRAM_BASE[], __explore_code[];
+
+static inline bool is_in_program(uintptr_t address)
+{
+    return address >= (uintptr_t)PROGRAM_BASE && address < (uintptr_t)__explore_code;
+}
+
+// Scatters the bits of a number: for hashing, and for choices that must repeat.
+static inline uint64_t scramble(uint64_t bits)
+{
+    bits = (bits ^ bits >> 31) * 0x9e3779b97f4a7c15;
+    bits = (bits ^ bits >> 29) * 0xd1342543de82ef95;
+    return bits ^ bits >> 32;
+}
