@@ -11,10 +11,11 @@
 // `word` alone; the rest are notes that the library keeps for reports.
 struct sync_header {
     uint32_t word;
-    uint32_t taker;     // the thread that took it last; a mutex has its owner in `word` instead
+    uint32_t taker;     // the last thread to take or signal it; a mutex has its owner in `word`
     uint32_t taken_at;  // the return address of the call that took it last
     uint32_t made_at;   // the return address of the call that initialised it, or 0
     uint32_t contended; // how many times a thread has had to wait
+    uint32_t count;     // a semaphore's first value, or how many threads a barrier waits for
 };
 
 // Mutex:      `word` is the owner's thread id, or 0. MUTEX_WAITERS sends its unlock to the kernel.

@@ -14,6 +14,7 @@ import struct
 import subprocess
 import sys
 from bisect import bisect_right
+from collections.abc import Sequence
 
 # These follow the enums in kernel/debug/symbols.h and abi/sync.h.
 FROM_LIBRARY, FROM_SUPPORT, FROM_PROGRAM = range(3)
@@ -23,6 +24,7 @@ OBJECT_KINDS = {"pthread_mutex_t": 0, "sem_t": 1, "pthread_cond_t": 2, "pthread_
                 "pthread_barrier_t": 4}
 BASE_REGISTERS = {"sp": 1, "s0": 2}
 
+MAX_NESTING = 8  # The kernel recurses into types, on a small stack.
 FIRST_ADDRESS = 0x10000  # What the linker has discarded is left below this.
 ALIASES = {"typedef", "const_type", "volatile_type", "atomic_type", "restrict_type"}
 
@@ -80,6 +82,7 @@ class Symbols:
         self.statics: list[Row] = []
         self.locals: list[Row] = []
         self.types: list[Row] = [(SCALAR, 0, 0, 0, 0)]  # Type 0 is void, and whatever is unknown.
+        self.nesting = [0]  # For each type, how many structs and arrays deep it goes.
         self.type_numbers: dict[Entry, int] = {}
         self.pointers: list[tuple[int, Entry]] = []
         self.members: list[Row] = []
@@ -134,7 +137,12 @@ class Symbols:
         else:
             self.locals.append((*scope, int(place[2]), bool(place[3]), *variable))
 
-    def add_type(self, kind: int, holds: int, size: int, inner: int = 0, count: int = 0) -> int:
+    def add_type(self, kind: int, holds: int, size: int, inner: int = 0, count: int = 0,
+                 parts: Sequence[int] = ()) -> int:
+        nesting = 1 + max((self.nesting[part] for part in parts), default=-1)
+        if nesting > MAX_NESTING:
+            return self.add_type(SCALAR, 0, size)
+        self.nesting.append(nesting)
         self.types.append((kind, holds, min(size, 0xffffffff), inner, min(count, 0xffffffff)))
         return len(self.types) - 1
 
@@ -162,7 +170,7 @@ class Symbols:
             last = dimension.number("upper_bound")
             count = 0 if last is None else last + 1
             _, holds, element_size, _, _ = self.types[inner]
-            inner = self.add_type(ARRAY, holds, element_size * count, inner, count)
+            inner = self.add_type(ARRAY, holds, element_size * count, inner, count, [inner])
         return inner
 
     def convert_struct(self, entry: Entry, size: int) -> int:
@@ -175,7 +183,8 @@ class Symbols:
         for _, _, number in members:
             holds |= self.types[number][1]
         self.members += members
-        return self.add_type(STRUCT, holds, size, len(self.members) - len(members), len(members))
+        return self.add_type(STRUCT, holds, size, len(self.members) - len(members), len(members),
+                             [number for _, _, number in members])
 
     def resolve_pointers(self) -> None:
         while self.pointers:

@@ -112,13 +112,18 @@ static long read_console(struct file *file, uintptr_t buffer, size_t length)
     return result;
 }
 
+void transcript_add(struct transcript *transcript, const char *bytes, size_t length)
+{
+    for (size_t i = 0; i < length; i++)
+        transcript->last[transcript->length++ % sizeof transcript->last] = bytes[i];
+}
+
 static void job_write(const struct job *job, const char *bytes, size_t length)
 {
-    struct transcript *transcript = job->transcript;
-    if (!transcript)
+    if (job->transcript)
+        transcript_add(job->transcript, bytes, length);
+    else
         console_write(bytes, length);
-    for (size_t i = 0; transcript && i < length; i++)
-        transcript->last[transcript->length++ % sizeof transcript->last] = bytes[i];
 }
 
 static void job_put(char c, void *job)

@@ -17,6 +17,9 @@ struct transcript {
     char last[4096]; // each byte is at its place modulo the size
 };
 
+// Never sleeps.
+void transcript_add(struct transcript *transcript, const char *bytes, size_t length);
+
 // Prints it, indented.
 void transcript_print(const struct transcript *transcript);
 

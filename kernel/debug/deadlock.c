@@ -142,7 +142,7 @@ static void judge_cycles(struct job *job, const struct process *leaving, struct 
     bool has_more = due < count || count == MAX_CYCLES;
     job->cycle_check_time = has_more ? clock_now() + CYCLE_CHECK_DELAY : 0;
     if (due > 0)
-        report_cycles(report, job, cycles, due);
+        report_cycles(report, job, cycles, due, leaving != NULL);
     for (int i = 0; i < due; i++)
         for_each_in_cycle (&cycles[i], thread)
             mark_reported(thread);
@@ -157,9 +157,9 @@ void deadlock_before_exit(void)
     struct report report = REPORT_IN(report_text);
     scheduler_lock();
     judge_cycles(process->job, process, &report);
+    report_divert(&report, process->job);
     scheduler_unlock();
-    if (report.length)
-        report_print(&report);
+    report_print(&report);
     console_release();
 }
 
@@ -187,7 +187,7 @@ static void judge_deadlock(struct job *job, struct report *report)
         mark_reported(thread);
     }
     if (is_news) {
-        job->was_kept = action == KEEP_JOB;
+        job->was_kept = action == KEEP_JOB && !job->transcript; // `test` must go on
         report_deadlock(report, job);
     }
 }
@@ -226,9 +226,10 @@ static uint64_t examine(const struct process *process)
         next_look = job->cycle_check_time;
     if (job && job->is_watched)
         next_look = MIN(next_look, clock_now() + WATCH_INTERVAL);
+    if (job)
+        report_divert(&report, job);
     scheduler_unlock();
-    if (report.length)
-        report_print(&report);
+    report_print(&report);
     console_release();
 
     scheduler_lock();

@@ -9,4 +9,7 @@ void report_deadlock(struct report *report, const struct job *job);
 
 // For cycles in a job whose other threads can go on.
 void report_cycles(struct report *report, const struct job *job, const struct cycle *cycles,
-                   int count);
+                   int count, bool is_exiting);
+
+// The end of report_deadlock: what is to be said of each wait that is for no thread in particular.
+void report_causes(struct report *report, const struct job *job, bool has_cycle);

@@ -60,8 +60,7 @@ static void add_row(struct report *report, const struct row *row)
 static void unlock_and_print(struct report *report)
 {
     scheduler_unlock();
-    if (report->length)
-        report_print(report);
+    report_print(report);
     report->length = report->line_start = 0;
 }
 
@@ -143,7 +142,7 @@ static void format_value(struct row *row, enum wait_kind kind, uint32_t word)
         format_text(row->value, sizeof row->value, "%d", (int32_t)word);
     else if (kind == WAIT_MUTEX)
         string_copy(row->value, word & MUTEX_OWNER ? "held" : "free", sizeof row->value);
-    else if (kind == WAIT_RWLOCK && (word & RWLOCK_READERS))
+    else if (kind == WAIT_RWLOCK && word & RWLOCK_READERS)
         format_text(row->value, sizeof row->value, "%u read", word & RWLOCK_READERS);
     else if (kind == WAIT_RWLOCK)
         string_copy(row->value, word & RWLOCK_WRITER ? "write" : "free", sizeof row->value);

@@ -1,7 +1,8 @@
-// Lines break only between phrases, so that a name stays together with what it is.
+// Lines break between phrases where they can, so that a name stays together with what it is.
 #include "kernel/debug/report.h"
 
 #include "kernel/console/console.h"
+#include "kernel/console/console_file.h"
 
 #define COLUMNS 80
 #define PHRASE_SIZE 256
@@ -20,6 +21,15 @@ static void gather(char c, void *phrase)
     put(phrase, (unsigned char)c < ' ' && c != '\n' ? '?' : c);
 }
 
+// How long the text is up to the end of its line, or of its first word.
+static size_t width_of(const char *text, size_t length, bool stops_at_space)
+{
+    size_t width = 1;
+    while (width < length && text[width] != '\n' && !(stops_at_space && text[width] == ' '))
+        width++;
+    return width;
+}
+
 void report_add(struct report *report, const char *format, ...)
 {
     char text[PHRASE_SIZE];
@@ -29,22 +39,31 @@ void report_add(struct report *report, const char *format, ...)
     format_each(gather, &phrase, format, arguments);
     va_end(arguments);
 
-    size_t width = 0, start = 0;
-    while (width < phrase.length && text[width] != '\n')
-        width++;
-    size_t column = report->length - report->line_start;
-    if (width > 0 && text[0] == ' ' && column > report->indent && column + width > COLUMNS) {
+    for (size_t i = 0; i < phrase.length; i++) {
+        size_t column = report->length - report->line_start;
+        if (text[i] != ' ' || column <= report->indent ||
+            column + width_of(text + i, phrase.length - i, i > 0) <= COLUMNS) {
+            put(report, text[i]);
+            continue;
+        }
         put(report, '\n');
-        for (size_t i = 0; i < report->indent; i++)
+        for (size_t j = 0; j < report->indent; j++)
             put(report, ' ');
-        start = 1;
     }
-    for (size_t i = start; i < phrase.length; i++)
-        put(report, text[i]);
+}
+
+void report_divert(struct report *report, const struct job *job)
+{
+    if (job->transcript) {
+        transcript_add(job->transcript, report->text, report->length);
+        report->length = 0;
+    }
 }
 
 void report_print(const struct report *report)
 {
+    if (report->length == 0)
+        return;
     console_hold();
     console_fresh_line();
     console_write(report->text, report->length);

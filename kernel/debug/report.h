@@ -3,6 +3,8 @@
 
 #include "kernel/lib/format.h"
 
+struct job;
+
 struct report {
     char *text;
     size_t size;
@@ -16,5 +18,9 @@ struct report {
 // Adds a phrase. One that starts with a space goes on a new line if it does not fit on this one.
 void report_add(struct report *report, const char *format, ...) PRINTF_LIKE(2);
 
-// Prints it, starting on a fresh line. May sleep.
+// If the job's output goes to a transcript, moves the report there. Needs console_hold. It never
+// sleeps, so the scheduler lock can keep the job from ending meanwhile.
+void report_divert(struct report *report, const struct job *job);
+
+// Prints it, unless it is empty, starting on a fresh line. May sleep.
 void report_print(const struct report *report);

@@ -25,6 +25,11 @@ int holder_id(const struct sync_header *header, enum wait_kind kind)
     return kind == WAIT_SEMAPHORE || kind == WAIT_RWLOCK ? (int)header->taker : 0;
 }
 
+unsigned reader_count(const struct sync_header *header, enum wait_kind kind)
+{
+    return kind == WAIT_RWLOCK ? header->word & RWLOCK_READERS : 0;
+}
+
 bool awaits_shared_memory(const struct thread *thread)
 {
     if (thread->process->is_ending)
@@ -42,7 +47,8 @@ struct thread *awaited_thread(const struct thread *thread)
     struct thread *holder = thread_find(holder_id(&header, queue->kind));
     if (!holder || !holder->process || holder->process->job != thread->process->job)
         return NULL;
-    if (holder == thread && queue->kind == WAIT_SEMAPHORE) // it is waiting for the next signal
+    // Only a semaphore that starts at 1 is likely to be a lock, which its last taker gives back.
+    if (queue->kind == WAIT_SEMAPHORE && (header.count != 1 || holder == thread))
         return NULL;
     // After fork, a private copy still names a thread of the parent, which cannot release it.
     return holder->process == thread->process || awaits_shared_memory(thread) ? holder : NULL;

@@ -16,10 +16,12 @@ struct sync_header awaited_header(const struct thread *thread);
 // The id of the thread that holds an object, or took it last, or 0. It may have ended.
 int holder_id(const struct sync_header *header, enum wait_kind kind);
 
+unsigned reader_count(const struct sync_header *header, enum wait_kind kind);
+
 // Whether the object that a blocked thread waits on is in memory that other processes can have.
 bool awaits_shared_memory(const struct thread *thread);
 
-// The thread that holds what `thread` waits for, or took it last, or is being joined; or NULL.
+// The thread that holds what `thread` waits for, or is being joined; or NULL.
 struct thread *awaited_thread(const struct thread *thread);
 
 struct cycle {

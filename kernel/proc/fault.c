@@ -1,6 +1,7 @@
 // Most faults are routine: the first touch of a page, or of the floating-point unit.
 #include "kernel/proc/fault.h"
 
+#include "kernel/console/console.h"
 #include "kernel/debug/fault_report.h"
 #include "kernel/proc/process.h"
 #include "kernel/proc/syscall.h"
@@ -65,8 +66,12 @@ static void die_of_fault(int signal, long cause, uintptr_t address)
     report_fault(&report, signal, cause, address);
     bool is_first = process_end(current_process(), signal);
     scheduler_unlock();
-    if (is_first)
-        report_print(&report);
+    if (!is_first)
+        return;
+    console_hold();
+    report_divert(&report, current_process()->job);
+    report_print(&report);
+    console_release();
 }
 
 void handle_user_fault(long cause)

@@ -70,6 +70,15 @@ void wrecked_stack(void)
     __asm__("li sp, 1; li s0, 1; li ra, 1; ret");
 }
 
+void touch_too_much(void)
+{
+    char plenty[7 << 20];
+    while (malloc(1 << 20))
+        continue;
+    for (size_t i = 0; i < sizeof plenty; i += 4096)
+        plenty[i] = 1; // @touch
+}
+
 void show(int what, const void *address, size_t size)
 {
     char text[96] = "";
@@ -100,4 +109,4 @@ void describe(void)
 
 SCENARIOS(SCENARIO(null_write), SCENARIO(in_library), SCENARIO(constant), SCENARIO(null_call),
           SCENARIO(illegal), SCENARIO(overflow), SCENARIO(huge_local), SCENARIO(wrecked_stack),
-          SCENARIO(describe))
+          SCENARIO(describe), SCENARIO(touch_too_much))

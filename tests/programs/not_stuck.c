@@ -7,7 +7,7 @@
 // Longer than the detector takes to report a cycle.
 #define PAUSE_MS 150
 
-pthread_mutex_t a = PTHREAD_MUTEX_INITIALIZER, b = PTHREAD_MUTEX_INITIALIZER, chain[50];
+pthread_mutex_t a = PTHREAD_MUTEX_INITIALIZER, b = PTHREAD_MUTEX_INITIALIZER, chain[300];
 sem_t gate;
 
 struct timespec *soon(void)
@@ -76,6 +76,40 @@ void long_chain(void)
     usleep(PAUSE_MS * 1000);
     pthread_mutex_unlock(&chain[0]);
     pthread_join(last, NULL);
+}
+
+long now(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return time.tv_sec * 1000000000L + time.tv_nsec;
+}
+
+long blocked_at;
+
+void *timed_link(void *place)
+{
+    pthread_mutex_lock(&chain[(long)place]);
+    blocked_at = now();
+    pthread_mutex_lock(&chain[(long)place - 1]);
+    return NULL;
+}
+
+// For one hart under -icount: what it costs to block at the end of a short chain and of a long one.
+// The least of ten leaves out timer interrupts.
+void blocking_cost(void)
+{
+    pthread_setschedparam(pthread_self(), SCHED_FIFO, &(struct sched_param){1});
+    pthread_mutex_lock(&chain[0]);
+    long least = 1L << 60;
+    for (int i = 1; i < 300; i++) {
+        start(timed_link, i);
+        sched_yield();
+        long cost = now() - blocked_at;
+        least = i % 10 == 0 || cost < least ? cost : least;
+        if (i == 19 || i == 299)
+            printf("%ld\n", least);
+    }
 }
 
 void *unlock_for_main(void *unused)
@@ -159,5 +193,6 @@ void named_removal(void)
 }
 
 SCENARIOS(SCENARIO(sleeping), SCENARIO(timed_wait), SCENARIO(timed_cycle), SCENARIO(long_chain),
-          SCENARIO(mutex_as_signal), SCENARIO(exits), SCENARIO(console), SCENARIO(named_wait),
-          SCENARIO(named_receive), SCENARIO(named_rescue), SCENARIO(named_removal))
+          SCENARIO(mutex_as_signal), SCENARIO(exits), SCENARIO(blocking_cost), SCENARIO(console),
+          SCENARIO(named_wait), SCENARIO(named_receive), SCENARIO(named_rescue),
+          SCENARIO(named_removal))

@@ -100,6 +100,33 @@ void asleep_with_the_lock(void)
     sem_wait(&empty); // @empty
 }
 
+sem_t slots, lock;
+
+void *fill_slot(void *unused)
+{
+    sem_wait(&lock);
+    sem_wait(&slots); // @slot_second
+    sem_post(&lock);
+    pthread_barrier_wait(&all_here);
+    pthread_barrier_wait(&all_here);
+    sem_wait(&lock); // @lock_again
+    return unused;
+}
+
+// The last to take a counting semaphore does not hold it, so this is no cycle.
+void swapped_waits(void)
+{
+    sem_init(&slots, 0, 2);
+    sem_init(&lock, 0, 1);
+    pthread_barrier_init(&all_here, NULL, 2);
+    sem_wait(&slots);
+    start(fill_slot, 0);
+    pthread_barrier_wait(&all_here);
+    sem_wait(&lock); // @main_locks
+    pthread_barrier_wait(&all_here);
+    sem_wait(&slots); // @no_slot
+}
+
 void owner_ended(void)
 {
     pthread_join(start(take_a, 0), NULL);
@@ -188,8 +215,17 @@ void names(void)
     wait_on(nameless);
 }
 
+#define TEN_TIMES(x) x x x x x x x x x x
+sem_t deep TEN_TIMES(TEN_TIMES([1][1]));
+
+void deep_type(void)
+{
+    printf("an unfinished line");
+    wait_on(deep);
+}
+
 SCENARIOS(SCENARIO(dinner), SCENARIO(cycle_beside_a_reader), SCENARIO(cycle_at_exit),
           SCENARIO(long_cycle), SCENARIO(relock), SCENARIO(lost_signal),
           SCENARIO(asleep_with_the_lock), SCENARIO(owner_ended), SCENARIO(join_under_lock),
           SCENARIO(short_barrier), SCENARIO(upgrade), SCENARIO(innocent_reader), SCENARIO(crowd),
-          SCENARIO(names))
+          SCENARIO(names), SCENARIO(swapped_waits), SCENARIO(deep_type))

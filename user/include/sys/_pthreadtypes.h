@@ -11,6 +11,7 @@ struct __sync_header {
     unsigned taken_at;
     unsigned made_at;
     unsigned contended;
+    unsigned count;
 };
 
 typedef unsigned long pthread_t;
@@ -77,7 +78,6 @@ typedef struct {
 typedef struct {
     struct __sync_header header;
     unsigned state;
-    unsigned count;
     unsigned long arrivals;   // atomic
     unsigned long departures; // atomic
 } pthread_barrier_t;

@@ -82,8 +82,12 @@ sem_t *sem_open(const char *name, int flags, ...)
     __unlock(LIBRARY_LOCK);
     if (posix_result(result) < 0)
         return SEM_FAILED;
-    ((sem_t *)result)->header.made_at = (unsigned)(uintptr_t)__builtin_return_address(0);
-    return (sem_t *)result;
+    sem_t *semaphore = (sem_t *)result;
+    if (!semaphore->header.made_at) {
+        semaphore->header.made_at = (unsigned)(uintptr_t)__builtin_return_address(0);
+        semaphore->header.count = value;
+    }
+    return semaphore;
 }
 
 int sem_close(sem_t *semaphore)

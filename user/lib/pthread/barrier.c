@@ -6,11 +6,11 @@
 
 int pthread_barrier_wait(pthread_barrier_t *barrier)
 {
-    if (barrier->state != OBJECT_READY || barrier->count == 0)
+    if (barrier->state != OBJECT_READY || barrier->header.count == 0)
         return __unusable(barrier, "barrier", barrier->state);
     unsigned long ticket = fetch_add(&barrier->arrivals, 1);
-    unsigned round = ticket / barrier->count;
-    bool is_last = (ticket + 1) % barrier->count == 0;
+    unsigned round = ticket / barrier->header.count;
+    bool is_last = (ticket + 1) % barrier->header.count == 0;
     note_taken(&barrier->header, CALLER);
 
     if (is_last) {
@@ -32,18 +32,18 @@ int pthread_barrier_init(pthread_barrier_t *barrier, const pthread_barrierattr_t
     (void)attributes;
     if (count == 0 || count > INT_MAX)
         return EINVAL;
-    *barrier = (pthread_barrier_t){.header.made_at = CALLER, .count = count};
+    *barrier = (pthread_barrier_t){.header = {.made_at = CALLER, .count = count}};
     return 0;
 }
 
 int pthread_barrier_destroy(pthread_barrier_t *barrier)
 {
-    if (barrier->state != OBJECT_READY || barrier->count == 0)
+    if (barrier->state != OBJECT_READY || barrier->header.count == 0)
         return EINVAL;
     // The first thread out may destroy the barrier while the others are still on their way.
     for (unsigned long arrivals;
          (arrivals = load(&barrier->arrivals)) != load(&barrier->departures);) {
-        if (arrivals % barrier->count != 0)
+        if (arrivals % barrier->header.count != 0)
             return EBUSY;
         __doze();
     }

@@ -120,8 +120,9 @@ int pthread_rwlock_unlock(pthread_rwlock_t *lock)
         if (word & RWLOCK_WRITER ? lock->header.taker != self->id : (word & RWLOCK_READERS) == 0)
             return EPERM;
         remaining = (word & RWLOCK_READERS) > 1 ? word - 1 : 0;
-        if (word & RWLOCK_WRITER)
-            lock->header.taker = 0; // or we might take the next writer for ourselves
+        // Or we might take the next writer for ourselves, or be blamed for another reader.
+        if (lock->header.taker == self->id)
+            lock->header.taker = 0;
         if (swap_release(&lock->header.word, word, remaining))
             break;
         if (word & RWLOCK_WRITER)

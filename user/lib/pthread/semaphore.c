@@ -124,7 +124,7 @@ int sem_init(sem_t *semaphore, int shared, unsigned value)
     (void)shared; // every object works between processes
     if (value > SEM_VALUE_MAX)
         return fail(EINVAL);
-    *semaphore = (sem_t){.header = {.word = value, .made_at = CALLER}};
+    *semaphore = (sem_t){.header = {.word = value, .made_at = CALLER, .count = value}};
     return 0;
 }
 
