@@ -43,7 +43,7 @@ void null_call(void)
 
 void illegal(void)
 {
-    __asm__(".word 0"); // @illegal
+    __asm__("unimp"); // @illegal
 }
 
 void *recurse(void *unused)
