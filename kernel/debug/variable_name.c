@@ -9,6 +9,7 @@
 
 #define MAX_POINTERS 3    // that one name goes through
 #define SEARCH_STEPS 4096 // the scheduler lock is held meanwhile
+#define HEAP_UNIT 16      // the alignment of malloc's blocks, and the size of their header
 
 struct search {
     const struct executable *executable;
@@ -100,8 +101,8 @@ static void name_part(const struct search *search, const struct value *value)
     }
 }
 
-// How many bytes a pointer may stand for, or 0 if that is not known. malloc keeps the size of a
-// block, itself included, in the word before it.
+// How many bytes a pointer may stand for, or 0 if that is not known. In the word before a block,
+// user/lib/runtime/heap.c keeps its size, header included, plus 1 while it is in use.
 static size_t block_size(const struct search *search, uintptr_t pointer)
 {
     uint64_t size;
@@ -110,9 +111,9 @@ static size_t block_size(const struct search *search, uintptr_t pointer)
     if (pointer < USER_HEAP_START ||
         !process_peek(search->process, pointer - sizeof size, &size, sizeof size))
         return 0;
-    bool is_plausible = size >= 2 * sizeof size && size % sizeof size == 0 &&
-                        size <= load_once(search->process->space->heap_end) - pointer + sizeof size;
-    return is_plausible ? size - sizeof size : 0;
+    bool is_plausible = size > HEAP_UNIT && size % HEAP_UNIT == 1 &&
+                        size <= load_once(search->process->space->heap_end) - pointer + HEAP_UNIT;
+    return is_plausible ? size - 1 - HEAP_UNIT : 0;
 }
 
 static bool search_within(struct search *search, const struct value *value, int pointers_left);
@@ -125,7 +126,9 @@ static bool search_target(struct search *search, const struct value *value, int 
         return false;
     size_t size = MAX(block_size(search, first), step);
     size_t count = size / step;
-    bool is_array = count > 1 && first < USER_MAPPINGS_START;
+    // A block for one element is rounded up, and may have a unit to spare.
+    bool is_array =
+        size > ROUND_UP(step, HEAP_UNIT) + HEAP_UNIT && count > 1 && first < USER_MAPPINGS_START;
 
     if (search->address - first < size) {
         // Past the only element of a block there can be just its flexible array member.
