@@ -4,6 +4,7 @@
     kernel     threads, queues and processes as gdb values
     programs   the symbols of user programs
     names      from an address to a variable, and from a thread to its line
+    replay     the waits that `replay` keeps from the kernel
     waits      what a thread waits for, and who can end the wait
     printers   one line for each synchronization object
     command    how a function becomes a `ts` command

@@ -17,6 +17,7 @@ from gdb_stub.structures import Layout, Structures
 
 STRUCTS = ("thread", "hart", "process", "program", "address_space", "machine")
 GLOBALS = ("threads", "harts", "hart_count", "machine")
+FOREVER = 2 ** 63 - 1
 LABELS = ("kernel_entry", "trap_vector", "context_resumed")
 
 
@@ -139,6 +140,12 @@ def selected() -> gdb.Value:
     if thread is None:
         raise gdb.GdbError("An idle hart is selected: name a thread. `ts threads` lists them.")
     return thread
+
+
+def selected_process() -> Optional[gdb.Value]:
+    """The one whose memory gdb sees: the selected thread's, or failing that the newest."""
+    thread = thread_with_id(gdb.selected_thread().ptid[1])
+    return thread["process"] if thread and thread["process"] else next(reversed(processes()), None)
 
 
 def find_threads(name: str) -> list[gdb.Value]:

@@ -112,7 +112,9 @@ def name_through(name: str, value: gdb.Value, address: int) -> Optional[str]:
         return None
     if path is None or kind.target().strip_typedefs().code == gdb.TYPE_CODE_VOID:
         return None
-    return f"{name}->{path[1:]}" if path.startswith(".") else f"(*{name}){path}"
+    if path.startswith("."):
+        return f"{name}->{path[1:]}"
+    return f"(*{name}){path}" if path else f"*{name}"
 
 
 def variable_name(address: int) -> Optional[str]:

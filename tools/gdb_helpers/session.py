@@ -39,7 +39,7 @@ def attach(build: str, socket: str, python: str) -> None:
     stub = shlex.join(["env", f"PYTHONPATH={TOOLS}", python, "-m", "gdb_stub.server", socket,
                        structures.programs, json.dumps(structures.layout)])
     try:
-        gdb.execute(f"target remote | {stub}", to_string=True)
+        gdb.execute(f"target remote | {stub}")
     except gdb.error:
         gdb.execute("quit 2")  # The stub has said why.
     programs.load_users_own()

@@ -13,7 +13,7 @@ class InProgram(gdb.Function):
     """$in_program("NAME") is true while the selected frame is in that program."""
 
     def invoke(self, name: gdb.Value) -> bool:
-        return programs.holds(name.string(), gdb.selected_frame().pc())
+        return programs.is_in(name.string(), gdb.selected_frame().find_sal())
 
 
 InProgram("in_program")
@@ -39,10 +39,8 @@ def break_in_program(argument: str) -> None:
     if not match:
         raise gdb.GdbError("Usage: ts break PROGRAM [FUNCTION | FILE:LINE] [if CONDITION]")
     name, place = match[1], match[2] or "main"
-    files = programs.files_of(name)
-    programs.load(files)
-    if not any(line.symtab and line.symtab.objfile.filename in files
-               for line in gdb.decode_line(place)[1] or ()):
+    programs.load(programs.files_of(name))
+    if not any(programs.is_in(name, line) for line in gdb.decode_line(place)[1] or ()):
         raise gdb.GdbError(f"There is no {place} in {name}.")
     condition = f"$in_program({json.dumps(name, ensure_ascii=False)})"
     gdb.execute(f"break {place} if {condition}" + (f" && ({match[3]})" if match[3] else ""))

@@ -33,7 +33,7 @@ def line_of(thread: gdb.Value) -> str:
 def describe_wait(thread: gdb.Value, wait: waits.Wait) -> str:
     line = line_of(thread)
     return (f"waits{' at ' if line else ''}{line} for {wait.what}"
-            + (" with a timeout" if waits.has_deadline(thread) and wait.what != "sleep" else "")
+            + (" with a timeout" if wait.has_deadline and wait.what != "sleep" else "")
             + (f", {wait.who}" if wait.who else ""))
 
 
@@ -97,15 +97,14 @@ def print_chain(thread: gdb.Value) -> None:
     passed = []
     while int(thread) not in passed:
         passed.append(int(thread))
-        queue, wait = thread["blocked_on"], waits.wait_of(thread)
-        line = line_of(thread)
-        doing = describe_wait(thread, wait._replace(who="")) if queue else (
+        wait, line = waits.wait_of(thread), line_of(thread)
+        doing = describe_wait(thread, wait._replace(who="")) if wait.what else (
             f"is {state(thread)}{' at ' if line else ''}{line}")
         print(f"{kernel.title(thread)}, priority {priorities(thread)}, {doing}")
         if not wait.who.startswith("held by") or not wait.helpers:
             return
         print(f"  which is {wait.who}, and "
-              f"{'passes priority on' if queue['lends_priority'] else 'does NOT pass priority on'}")
+              f"{'passes priority on' if wait.lends_priority else 'does NOT pass priority on'}")
         thread = wait.helpers[0]
     print(f"The chain has come back to {kernel.title(thread)}.")
 
@@ -127,7 +126,7 @@ def show_graph(_: str) -> None:
         wait = waits.wait_of(thread)
         if wait.what and (thread["process"] or wait.helpers):
             print(kernel.title(thread), describe_wait(thread, wait))
-            edges[int(thread["id"])] = ([] if waits.has_deadline(thread) else
+            edges[int(thread["id"])] = ([] if wait.has_deadline else
                                         [int(helper["id"]) for helper in wait.helpers])
     cycles = waits.cycles(edges)
     for cycle in cycles:

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import gdb
 
-from gdb_helpers import kernel, names
+from gdb_helpers import kernel, names, replay
 
 MUTEX_OWNER, RWLOCK_WRITER, RWLOCK_READERS = 0x7fffffff, 0x40000000, 0x3fffffff  # See abi/sync.h.
-FOREVER = 2 ** 63 - 1
 # The condition that is waited on, what for, and for a pipe the end that can provide it.
 PIPE_WAITS = {"pipe_read": ("readable", "data", "write"),
               "pipe_write": ("writable", "room", "read")}
@@ -20,6 +19,8 @@ class Wait(NamedTuple):
     what: str  # such as "mutex chopstick[2]"
     who: str = ""  # such as "held by philosopher#3 (9)"
     helpers: tuple[gdb.Value, ...] = ()  # the threads that can end it, where only they can
+    has_deadline: bool = False
+    lends_priority: bool = False
 
 
 class Header(NamedTuple):
@@ -35,9 +36,9 @@ class Header(NamedTuple):
         return Header(*struct.unpack("<4I", kernel.structures().read(address, 16)))
 
     def holder(self, kind: str) -> int:
-        if kind == "mutex":
-            return self.word & MUTEX_OWNER
-        return self.taker if kind in ("semaphore", "rwlock") else 0
+        """For an object of the selected process."""
+        ids = {"mutex": self.word & MUTEX_OWNER, "semaphore": self.taker, "rwlock": self.taker}
+        return replay.kernel_id(kernel.selected_process(), ids.get(kind, 0))
 
     def describe_holder(self, kind: str) -> str:
         if not self.holder(kind):
@@ -57,31 +58,47 @@ def turnstile_word(thread: gdb.Value) -> int:
 
 def waiters_at(address: int) -> list[gdb.Value]:
     """In order, from any process, for an address as the selected thread sees it."""
-    own = kernel.thread_with_id(gdb.selected_thread().ptid[1])
-    processes = ([own["process"]] if own and own["process"] else []) + kernel.processes()
-    word = next(filter(None, (kernel.structures().translate(int(process), address)
-                              for process in processes)), None)
+    process = kernel.selected_process()
+    if tasks := replay.tasks_in(process):
+        tasks.sort(key=lambda task: task.since)
+        found = [kernel.thread_with_id(task.thread_id) for task in tasks
+                 if task.kind and task.word == address]
+        return [thread for thread in found if thread is not None]
+    word = kernel.structures().translate(int(process), address) if process else None
     for thread in kernel.threads():
-        if turnstile_word(thread) == word:
+        if word and turnstile_word(thread) == word:
             return kernel.queued(thread["blocked_on"]["waiters"])
     return []
 
 
-def user_object_wait(thread: gdb.Value, kind: str) -> Wait:
-    address = int(thread["waited_address"])
+def user_object_wait(thread: gdb.Value, kind: str, address: int) -> Wait:
     with kernel.visiting(thread):
         name = names.variable_name(address)
         try:
             header = Header.at(address)
         except gdb.MemoryError:
             return Wait(f"{kind} {address:#x}", "which has been unmapped")
+        holder, who = kernel.thread_with_id(header.holder(kind)), header.describe_holder(kind)
     if not name:
         line = names.line_of_call(header.made_at) if kind != "once" else ""
         name = f"{address:#x}" + (f" (initialised at {line})" if line else "")
-    holder = kernel.thread_with_id(header.holder(kind))
     # One that took a semaphore and waits on it again is just waiting for the next signal.
     is_edge = holder is not None and not (kind == "semaphore" and holder == thread)
-    return Wait(f"{kind} {name}", header.describe_holder(kind), (holder,) if is_edge else ())
+    return Wait(f"{kind} {name}", who, (holder,) if is_edge else ())
+
+
+def join_wait(other: gdb.Value) -> Wait:
+    return Wait(f"join {kernel.title(other)}", "", (other,))
+
+
+def replayed_wait(thread: gdb.Value, task: replay.Task) -> Wait:
+    if task.kind in ("", "sleep"):
+        return Wait(task.kind or "its turn")
+    if task.kind != "join":
+        return user_object_wait(thread, task.kind, task.word)
+    joined = [kernel.thread_with_id(other.thread_id) for other in replay.tasks_in(thread["process"])
+              if other.address == task.word]
+    return join_wait(joined[0]) if joined and joined[0] else Wait("join")
 
 
 def descriptors_for(target: gdb.Value, end: str = "") -> list[tuple[gdb.Value, int]]:
@@ -129,15 +146,12 @@ def child_wait(thread: gdb.Value) -> Wait:
                 all_threads(children))
 
 
-def wait_of(thread: gdb.Value) -> Wait:
-    queue = thread["blocked_on"]
-    if not queue:
-        return Wait("")
+def kernel_wait(thread: gdb.Value, queue: gdb.Value) -> Wait:
     kind, owner = kernel.word_for(queue["kind"]), queue["owner"]
     if kind in ("sleep", "turn"):
         return Wait(kind)
     if queue["is_turnstile"]:
-        return user_object_wait(thread, kind)
+        return user_object_wait(thread, kind, int(thread["waited_address"]))
     if kind in PIPE_WAITS:
         return pipe_wait(thread, *PIPE_WAITS[kind])
     if kind in QUEUE_WAITS:
@@ -145,14 +159,22 @@ def wait_of(thread: gdb.Value) -> Wait:
     if kind == "child":
         return child_wait(thread)
     if kind == "join" and owner:
-        return Wait(f"join {kernel.title(owner)}", "", (owner,))
+        return join_wait(owner)
     name = kernel.text(queue["name"])
     what = name if kind == "console" else f"{kind} {name}"
     return Wait(what, f"held by {kernel.title(owner)}", (owner,)) if owner else Wait(what)
 
 
-def has_deadline(thread: gdb.Value) -> bool:
-    return int(thread["deadline"]) < FOREVER
+def wait_of(thread: gdb.Value) -> Wait:
+    queue = thread["blocked_on"]
+    if not queue:
+        return Wait("")
+    if task := replay.task_of(thread):
+        return replayed_wait(thread, task)._replace(
+            has_deadline=bool(task.kind) and task.has_deadline, lends_priority=task.inherits)
+    return kernel_wait(thread, queue)._replace(
+        has_deadline=int(thread["deadline"]) < kernel.FOREVER,
+        lends_priority=bool(queue["lends_priority"]))
 
 
 def cycles(edges: dict[int, list[int]]) -> list[list[int]]:

@@ -47,10 +47,10 @@ class Control:
 
     def interrupted(self) -> Event:
         """After Ctrl-C, a user thread is of more interest than an idle hart."""
-        running = [self.kernel.thread_on(hart) for hart in self.machine.harts]
+        threads = [*map(self.kernel.thread_on, self.machine.harts), *self.kernel.threads()[::-1]]
         if self.audible is not None:
-            running = list(filter(None, map(self.kernel.find, self.audible))) or running
-        return Event(max(running, key=lambda thread: bool(self.kernel.process_of(thread))), SIGINT)
+            threads = list(filter(None, map(self.kernel.find, self.audible))) or threads
+        return Event(max(threads, key=lambda thread: bool(self.kernel.process_of(thread))), SIGINT)
 
     def has_reached(self, thread: Optional[Thread], goal: Goal) -> bool:
         if not thread or thread.id != goal.thread_id or thread.hart is None:

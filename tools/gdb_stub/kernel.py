@@ -91,7 +91,7 @@ class Kernel(Structures):
         if own:
             yield own
         if not own or address < RAM_START:
-            yield from filter(None, map(self.process_of, self.threads()))
+            yield from filter(None, map(self.process_of, reversed(self.threads())))
 
     def locate(self, thread: Optional[Thread], address: int) -> Optional[int]:
         """As translate, for any address as this thread sees it."""

@@ -18,6 +18,7 @@ char *program_invocation_name, *program_invocation_short_name;
 
 void _start(const struct startup *startup)
 {
+    __asm__(".cfi_undefined ra"); // backtraces end here
     __startup = *startup;
     environ = startup->envp;
     program_invocation_name = program_invocation_short_name = (char *)__program_name();
