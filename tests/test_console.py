@@ -9,7 +9,7 @@ from pathlib import Path
 import pexpect
 import pytest
 
-from harness import PROMPT
+from harness import ICOUNT, PROMPT
 
 HARTS = [1, 2, 4, 8]
 UP, DOWN, RIGHT, LEFT, HOME, END, DELETE = (f"\x1b[{key}" for key in [*"ABCDHF", "3~"])
@@ -93,8 +93,9 @@ def test_completion(terminal):
     assert "usage: philosophers" in shell.command("e\tphil\t").lower()
 
 
-def test_banner_and_leaving(terminal):
-    shell = terminal(harts=2)
+@pytest.mark.parametrize("flags", [(), ICOUNT])
+def test_banner_and_leaving_by_one_key(terminal, flags):
+    shell = terminal(harts=2, flags=flags)
     assert "2 harts" in shell.banner and "poweroff" in shell.banner
     assert len(shell.banner.splitlines()) <= 5
     shell.send(CONTROL_D)

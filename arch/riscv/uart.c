@@ -1,12 +1,13 @@
-// The firmware has set the speed and turned the FIFOs on. Doing that again would discard input.
+// The firmware has set the speed and turned the FIFOs on. Resetting them would discard input.
 #include "arch/riscv/uart.h"
 
 #include "arch/riscv/atomic.h"
 #include "arch/riscv/sbi.h"
 #include "arch/riscv/sv39.h"
 
-enum { DATA = 0, INTERRUPT_ENABLE = 1, LINE_STATUS = 5 };
+enum { DATA = 0, INTERRUPT_ENABLE = 1, FIFO_CONTROL = 2, LINE_STATUS = 5 };
 enum { ENABLE_INPUT = 1 << 0, ENABLE_EMPTY = 1 << 1 };
+enum { FIFO_ON = 1 << 0, FIFO_INTERRUPT_AT_14 = 3 << 6 };
 enum { STATUS_INPUT = 1 << 0, STATUS_EMPTY = 1 << 5 };
 
 static volatile uint8_t *registers;
@@ -30,6 +31,8 @@ static void write_register(int index, uint8_t value)
 void uart_init(uintptr_t physical_address)
 {
     registers = (volatile uint8_t *)(DEVICE_WINDOW + physical_address);
+    // A paste then costs one interrupt for 14 bytes. Fewer raise one once the line goes quiet.
+    write_register(FIFO_CONTROL, FIFO_ON | FIFO_INTERRUPT_AT_14);
 }
 
 void uart_set_interrupts(bool on_input, bool on_empty)
