@@ -111,7 +111,8 @@ int actor_hart(const struct actor *actor)
 
 // Giving up a hart makes the scheduler choose again, which could cover up a wrong choice. So the
 // test does that only when the actor has no hart of its own.
-#define AWAIT_ACTOR(actor, condition) POLL_UNTIL(condition, actor_hart(actor) != NO_HART)
+#define AWAIT_ACTOR(actor, condition) \
+    POLL_UNTIL(condition, #condition, actor_hart(actor) != NO_HART)
 
 int actor_result(struct actor *actor)
 {

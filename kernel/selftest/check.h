@@ -76,15 +76,15 @@ struct polling {
 
 void poll_again_soon(const struct polling *polling, bool keep_hart);
 
-#define POLL_UNTIL(condition, keep_hart)                                                         \
-    for (struct polling polling_ = {__FILE__, __LINE__, #condition, clock_now()}; !(condition);) \
+#define POLL_UNTIL(condition, text, keep_hart)                                             \
+    for (struct polling polling_ = {__FILE__, __LINE__, text, clock_now()}; !(condition);) \
     poll_again_soon(&polling_, keep_hart)
 
 // Sleeps until the condition is true.
-#define AWAIT(condition) POLL_UNTIL(condition, false)
+#define AWAIT(condition) POLL_UNTIL(condition, #condition, false)
 
 // The same, but the thread stays on its hart, as if it were computing.
-#define BUSY_AWAIT(condition) POLL_UNTIL(condition, true)
+#define BUSY_AWAIT(condition) POLL_UNTIL(condition, #condition, true)
 
 // Looks like a busy loop to the scheduler, but the hart rests in wfi. That leaves the host's cores
 // to the harts that have work. It also works with interrupts off.
