@@ -82,7 +82,7 @@ static _Noreturn void end_panic(uintptr_t pc, uintptr_t frame)
             continue;
         }
         if (!record->caller_frame)
-            break; // nothing called the first function of a thread
+            break;                              // nothing called the first function of a thread
         print_call(record->return_address - 1); // inside the call, even if it is the last thing
         frame = record->caller_frame;
     }
