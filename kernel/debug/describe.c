@@ -179,11 +179,10 @@ SYSCALL(describe)
     if (call->a0 > DESCRIBE_CALLER || call->a3 == 0)
         return -EINVAL;
     size_t size = MIN(call->a3, sizeof text);
+    bool is_own_code = origin_at(process->executable, call->a1) == FROM_PROGRAM;
 
     scheduler_lock();
-    if (call->a0 == DESCRIBE_OWN_LINE && origin_at(process->executable, call->a1) != FROM_PROGRAM)
-        text[0] = '\0';
-    else if (call->a0 == DESCRIBE_LINE || call->a0 == DESCRIBE_OWN_LINE)
+    if (call->a0 == DESCRIBE_LINE || (call->a0 == DESCRIBE_OWN_LINE && is_own_code))
         describe_line(process->executable, call->a1, text, size);
     else if (call->a0 == DESCRIBE_CALLER)
         describe_line(process->executable, thread_call_site(current_thread()), text, size);
@@ -191,7 +190,7 @@ SYSCALL(describe)
         describe_function(process->executable, call->a1, text, size);
     else if (call->a0 == DESCRIBE_OBJECT)
         describe_object(process, call->a1, text, size);
-    else if (!name_variable(process, call->a1, text, size))
+    else if (call->a0 != DESCRIBE_VARIABLE || !name_variable(process, call->a1, text, size))
         text[0] = '\0';
     scheduler_unlock();
 
