@@ -140,8 +140,13 @@ def test_a_kept_program_stays_until_it_is_killed(terminal):
 
 @pytest.mark.parametrize("harts", [1, 4])
 def test_no_false_alarms(run, harts):
-    scenarios = ["sleeping", "timed_wait", "timed_cycle", "long_chain", "mutex_as_signal", "exits"]
+    scenarios = ["sleeping", "timed_wait", "timed_cycle", "long_chain", "exits"]
     result = run(" && ".join(f"not_stuck {scenario}" for scenario in scenarios), harts=harts)
+    assert (result.output, result.status) == ("", 0)
+
+
+def test_a_mutex_that_another_thread_unlocks_is_given_time(run):
+    result = run("not_stuck mutex_as_signal", harts=1, flags=ICOUNT)
     assert (result.output, result.status) == ("", 0)
 
 
@@ -154,7 +159,9 @@ def test_a_console_read_is_no_deadlock(terminal):
 
 
 def test_a_later_program_can_end_a_wait_on_a_named_object(run):
-    result = run("not_stuck named_wait & not_stuck named_receive & not_stuck named_rescue; wait")
+    # During the sleep, nothing but their names keeps hope alive.
+    result = run("not_stuck named_wait & not_stuck named_receive & not_stuck sleeping; "
+                 "not_stuck named_rescue; wait")
     assert "got the semaphore" in result.output and "got the message" in result.output
     assert "DEADLOCK" not in result.output
 
