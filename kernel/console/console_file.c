@@ -126,21 +126,6 @@ static void job_write(const struct job *job, const char *bytes, size_t length)
         console_write(bytes, length);
 }
 
-static void job_put(char c, void *job)
-{
-    job_write(job, &c, 1);
-}
-
-void job_print(const struct job *job, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    console_hold();
-    format_each(job_put, (void *)job, format, arguments);
-    console_release();
-    va_end(arguments);
-}
-
 void transcript_print(const struct transcript *transcript)
 {
     size_t start = transcript->length - MIN(transcript->length, sizeof transcript->last);

@@ -2,7 +2,6 @@
 // it runs, and `test` keeps their output off the screen.
 #pragma once
 
-#include "kernel/lib/format.h"
 #include "kernel/proc/job.h"
 
 // As console_read_byte, but heeds console_skip_line_feed. For one reader at a time.
@@ -22,6 +21,3 @@ void transcript_add(struct transcript *transcript, const char *bytes, size_t len
 
 // Prints it, indented.
 void transcript_print(const struct transcript *transcript);
-
-// console_print, or into the job's transcript if it has one. For the kernel's reports on a job.
-void job_print(const struct job *job, const char *format, ...) PRINTF_LIKE(2);
