@@ -111,6 +111,13 @@ def test_bad_arguments_and_limits_give_their_errors(shell):
         shell.expect(f"careless_limits {case}", *CARRIES_ON)
 
 
+def test_memory_left_behind_a_name_can_be_taken_back(shell):
+    assert "carried on" in shell.terminal.command("careless_limits hoard_by_name")
+    assert shell.terminal.command("mem") != shell.memory
+    shell.terminal.command("objects clear")
+    shell.expect("careless_limits long_words", *CARRIES_ON)
+
+
 def test_control_c_ends_a_program_that_takes_everything(shell):
     for case in ENDLESS:
         shell.terminal.send(f"careless_limits {case}\r")

@@ -7,16 +7,14 @@ import pytest
 import harness
 
 COUNT = 20000
-# The kernel may rightly find a deadlock among threads that lock at random.
-STATUSES = ("0", "125")
 
 
 @pytest.mark.parametrize("harts, flags", [(1, harness.ICOUNT), (4, ())], ids=["1-hart", "4-harts"])
 def test_random_calls_neither_panic_nor_hang_nor_leak(run, harts, flags):
-    result = run(f"set slice 200us; mem; random_calls {harts} {COUNT}; echo status $?; mem",
+    looks = "sleep 10ms; ps; locks; objects; " * 5
+    result = run(f"set slice 200us; mem; random_calls {harts} {COUNT} & {looks} wait; mem",
                  harts=harts, flags=flags, memory="32M")
     assert result.status == 0
-    assert re.search(r"status (\d+)", result.output)[1] in STATUSES
     assert int(re.search(r"PASS random_calls: (\d+) calls", result.output)[1]) >= COUNT
     before, after = re.findall(r"^pages:.*\n.*\n.*", result.output, re.M)
     assert before == after

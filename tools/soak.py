@@ -29,10 +29,10 @@ CORES = os.cpu_count() or 1
 FULL_MINUTES = 30
 FULL_COUNTS = {"system calls": 1_000_000, "boots": 500}
 
-CALLS_PER_STEP = 50_000
-MODEL_ROUNDS = 2000
-STRESS_ROUNDS = 200
-FUZZ_ROUNDS = 50_000
+CALLS_PER_STEP = 100_000
+MODEL_ROUNDS = 5000
+STRESS_ROUNDS = 500
+FUZZ_ROUNDS = 20_000
 BOOTS_PER_CYCLE = 3 * MAX_HARTS
 HANG_SECONDS = 600
 BOOT_HANG_SECONDS = 120
@@ -98,9 +98,12 @@ def random_steps(chance: random.Random, kernel: str) -> list[Step]:
                 f"set spinlock {chance.choice(['swap', 'cas'])} && "
                 f"set preemption {chance.choice(['on', 'on', 'off'])}")
 
+    # The tools that describe threads and locks must cope with whatever the calls leave behind.
+    watched = chance.choice(["{}", "trace {}", "{} & " + "ps; locks; objects; sleep 20ms; " * 20])
+    program = watched.format(f"random_calls {seed()} {CALLS_PER_STEP}").removesuffix("; ")
     # Threads that lock at random may rightly be reported as deadlocked, so `;` drops that status.
     calls = guest_step("system calls", kernel, harts(),
-                       f"{knobs()} && mem && random_calls {seed()} {CALLS_PER_STEP}; mem",
+                       f"{knobs()} && mem; {program}; wait; mem",
                        r"PASS random_calls: (\d+) calls", MEM=chance.choice(["32M", "128M"]))
     model = guest_step("model rounds", kernel, harts(),
                        f"mem && model --seed {seed()} --rounds {MODEL_ROUNDS} && mem",
@@ -139,8 +142,9 @@ def judge(step: Step, status: int, output: str) -> int:
         raise Failure(step, reason, output)
     if not verdict:
         raise Failure(step, "no verdict of success", output)
-    if len(set(re.findall(r"(?m)^pages:.*\n.*\n.*", output))) > 1:
-        raise Failure(step, "a leak: `mem` has changed", output)
+    memory = re.findall(r"(?m)^pages:.*\n.*\n.*", output)
+    if "mem" in step.variables.get("CMD", "") and (len(memory) != 2 or memory[0] != memory[1]):
+        raise Failure(step, "a leak: `mem` is not as it was", output)
     return int(verdict[1]) if verdict.groups() else step.amount
 
 

@@ -94,6 +94,15 @@ static void all_names(void)
         EXPECT(shm_unlink(numbered_name(count)) == 0);
 }
 
+// Named objects outlive the program, and so does the memory behind them.
+static void hoard_by_name(void)
+{
+    int count = 0;
+    for (off_t size = 1 << 22; size >= 4096; size /= 4)
+        while (ftruncate(shm_open(numbered_name(count++), O_RDWR | O_CREAT, 0600), size) == 0)
+            continue;
+}
+
 static void long_words(void)
 {
     static char word[MAX_ARGUMENT_BYTES + 1];
@@ -156,7 +165,7 @@ static void endless_loops(void)
 int main(int argc, char **argv)
 {
     return RUN_NAMED_CASE(argv[argc > 0], CASE(all_threads), CASE(all_processes), CASE(all_memory),
-                          CASE(all_files), CASE(all_names), CASE(long_words), CASE(endless_threads),
-                          CASE(endless_forks), CASE(endless_memory), CASE(endless_output),
-                          CASE(endless_loops));
+                          CASE(all_files), CASE(all_names), CASE(hoard_by_name), CASE(long_words),
+                          CASE(endless_threads), CASE(endless_forks), CASE(endless_memory),
+                          CASE(endless_output), CASE(endless_loops));
 }

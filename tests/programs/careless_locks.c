@@ -135,7 +135,7 @@ static void destroy_with_waiters(void)
     pthread_join(on_mutex, NULL);
 
     pthread_t on_semaphore = start_waiter(take_unit, &semaphore);
-    EXPECT_ERROR(sem_destroy(&semaphore), EBUSY);
+    EXPECT(sem_destroy(&semaphore) == 0); // as on Linux, it goes on working
     sem_post(&semaphore);
     pthread_join(on_semaphore, NULL);
 }
@@ -143,8 +143,7 @@ static void destroy_with_waiters(void)
 static void use_after_destroy(void)
 {
     EXPECT(pthread_mutex_destroy(&mutex) == 0 && pthread_mutex_lock(&mutex) == EINVAL);
-    EXPECT(sem_destroy(&semaphore) == 0);
-    EXPECT_ERROR(sem_wait(&semaphore), EINVAL);
+    EXPECT(pthread_cond_destroy(&condition) == 0 && pthread_cond_signal(&condition) == EINVAL);
 }
 
 static void thread_exits_holding(void)

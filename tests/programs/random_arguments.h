@@ -117,7 +117,7 @@ static long plausible(uint64_t *random, enum argument kind)
     case UNUSED:
         return 0;
     case SMALL:
-        return below(random, 5);
+        return below(random, 6);
     case FLAGS:
         return below(random, 128) | ONE_OF(0, 3, 3 | OPEN_CREATE);
     case WORD:
