@@ -88,7 +88,7 @@ def main() -> None:
             sys.exit(f"turnstile: {error}")
     except subprocess.CalledProcessError:
         if not options.optional:
-            sys.exit(f"turnstile: SRC: {name} did not build")
+            sys.exit(f"turnstile: SRC: {name} did not build; docs/posix.md lists what it may use")
     if update(output.with_suffix(".name"), os.fsencode(name)):
         output.unlink(missing_ok=True)
     update(output, executable)

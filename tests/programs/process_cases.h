@@ -9,7 +9,6 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
-#include <turnstile/syscall.h>
 #include <unistd.h>
 
 #define EXPECT(condition)                                                                    \
@@ -50,18 +49,22 @@ static inline void kill_and_reap(pid_t child)
     EXPECT(WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL);
 }
 
-static inline struct thread_info info_of(pid_t id)
-{
-    struct thread_info info;
-    EXPECT(turnstile_syscall(SYS_thread_info, id, &info) == 0);
-    return info;
-}
-
 static inline void *shared(size_t size)
 {
     void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     EXPECT(memory != MAP_FAILED);
     return memory;
+}
+
+// The posix_ programs also run on Linux.
+#if __has_include(<turnstile/syscall.h>)
+#include <turnstile/syscall.h>
+
+static inline struct thread_info info_of(pid_t id)
+{
+    struct thread_info info;
+    EXPECT(turnstile_syscall(SYS_thread_info, id, &info) == 0);
+    return info;
 }
 
 // The child must have nothing to block on but the wait in question.
@@ -70,6 +73,7 @@ static inline void await_blocked(pid_t id)
     while (!info_of(id).blocked)
         usleep(100);
 }
+#endif
 
 struct process_case {
     const char *name;

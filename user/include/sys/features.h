@@ -10,4 +10,7 @@
 #define __machine_clock_t_defined
 #define _CLOCK_T_ long
 
+// On a byte, GCC 12 only sets the lowest bit, and leaves the others as they were.
+#define __sync_lock_test_and_set(place, value) __atomic_exchange_n(place, value, __ATOMIC_ACQUIRE)
+
 #include_next <sys/features.h>

@@ -1,5 +1,6 @@
 // What a program can ask about itself and the machine.
 #define _GNU_SOURCE 1
+#include <abi/ipc.h>
 #include <abi/limits.h>
 #include <limits.h>
 #include <stdlib.h>
@@ -57,6 +58,23 @@ REPLACEABLE int system(const char *command)
     return command ? (int)posix_result(-ENOSYS) : 0;
 }
 
+// The only paths are the names of shared objects, and the same limits hold for all.
+long fpathconf(int descriptor, int name)
+{
+    (void)descriptor;
+    if (name == _PC_NAME_MAX)
+        return MAX_NAME_LENGTH;
+    return name == _PC_PATH_MAX   ? PATH_MAX
+           : name == _PC_PIPE_BUF ? PIPE_BUF
+                                  : posix_result(-EINVAL);
+}
+
+long pathconf(const char *path, int name)
+{
+    (void)path;
+    return fpathconf(-1, name);
+}
+
 long sysconf(int name)
 {
     switch (name) {
@@ -93,7 +111,6 @@ long sysconf(int name)
     case _SC_BARRIERS:
     case _SC_CLOCK_SELECTION:
     case _SC_CPUTIME:
-    case _SC_MAPPED_FILES:
     case _SC_MESSAGE_PASSING:
     case _SC_MONOTONIC_CLOCK:
     case _SC_PRIORITY_SCHEDULING:

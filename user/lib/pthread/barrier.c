@@ -3,11 +3,16 @@
 #include <limits.h>
 
 #include "user/lib/pthread/object.h"
+#include "user/lib/stdio/stream.h"
 
 int pthread_barrier_wait(pthread_barrier_t *barrier)
 {
-    if (barrier->state != OBJECT_READY || barrier->header.count == 0)
+    if (barrier->state != OBJECT_READY)
         return __unusable(barrier, "barrier", barrier->state);
+    if (barrier->header.count == 0) { // said aloud, since few programs look at the result
+        __print_to_descriptor(2, "%s: a barrier was never initialised\n", __program_name());
+        return EINVAL;
+    }
     unsigned long ticket = fetch_add(&barrier->arrivals, 1);
     unsigned round = ticket / barrier->header.count;
     bool is_last = (ticket + 1) % barrier->header.count == 0;

@@ -118,7 +118,7 @@ int pthread_rwlock_unlock(pthread_rwlock_t *lock)
     do {
         word = peek(&lock->header.word);
         if (word & RWLOCK_WRITER ? lock->header.taker != self->id : (word & RWLOCK_READERS) == 0)
-            return EPERM;
+            return lock->header.made_at || lock->header.taken_at ? EPERM : EINVAL; // never used
         remaining = (word & RWLOCK_READERS) > 1 ? word - 1 : 0;
         // Or we might take the next writer for ourselves, or be blamed for another reader.
         if (lock->header.taker == self->id)

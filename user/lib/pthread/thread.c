@@ -2,6 +2,7 @@
 #include "user/lib/pthread/thread.h"
 
 #include "user/lib/posix/clock.h"
+#include "user/lib/posix/signals.h"
 
 unsigned __running_threads = 1;
 
@@ -32,6 +33,10 @@ static uintptr_t choose_stack(struct thread *thread, const pthread_attr_t *attri
         thread->stack = (char *)address;
         thread->stack_is_mapped = true;
     } else {
+        if (attributes->stack_size) { // it is told the size that it asked for, but may use the slot
+            thread->stack += thread->stack_size - attributes->stack_size;
+            thread->stack_size = attributes->stack_size;
+        }
         return (uintptr_t)thread & -16UL;
     }
     thread->stack_size = attributes->stack_size;
@@ -93,6 +98,7 @@ void __exit_thread(void *result)
         __cleanup_pop(self->cleanup, true);
     if (self->values)
         __destroy_values();
+    poll_signals();
     self->blocked_signals = ~0U; // so that senders choose another thread
 
     if (fetch_add(&__running_threads, -1) == 1)
