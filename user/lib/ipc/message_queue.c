@@ -142,7 +142,7 @@ static int start_listener(struct notice *notice)
     if (runs_function && notice->event.sigev_notify_attributes)
         attributes = *notice->event.sigev_notify_attributes;
     attributes.detach_state = PTHREAD_CREATE_DETACHED;
-    const void *name = runs_function ? (void *)notice->event.sigev_notify_function : listen;
+    const void *name = runs_function ? (void *)notice->event.sigev_notify_function : (void *)listen;
 
     pthread_t thread;
     unsigned mask = notice->signal_mask = exchange(&current_thread()->blocked_signals, ~0U);

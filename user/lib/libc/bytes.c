@@ -5,7 +5,9 @@
 #include "user/lib/runtime/runtime.h"
 
 // Or the compiler would turn these loops into calls of the very functions that they are in.
+#ifndef __clang__
 #pragma GCC optimize("no-tree-loop-distribute-patterns")
+#endif
 
 typedef uint64_t __attribute__((may_alias)) word;
 

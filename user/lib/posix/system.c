@@ -89,6 +89,8 @@ long sysconf(int name)
         return MAX_ARGUMENT_BYTES;
     case _SC_CHILD_MAX:
         return MAX_PROCESSES;
+    case _SC_THREAD_THREADS_MAX:
+        return MAX_THREADS;
     case _SC_OPEN_MAX:
         return MAX_DESCRIPTORS;
     case _SC_ATEXIT_MAX:
@@ -97,8 +99,6 @@ long sysconf(int name)
         return LINE_MAX;
     case _SC_SEM_VALUE_MAX:
         return SEM_VALUE_MAX;
-    case _SC_THREAD_THREADS_MAX:
-        return MAX_THREADS;
     case _SC_THREAD_KEYS_MAX:
         return PTHREAD_KEYS_MAX;
     case _SC_THREAD_STACK_MIN:
