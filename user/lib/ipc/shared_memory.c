@@ -3,11 +3,14 @@
 #include <semaphore.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include "user/lib/ipc/names.h"
 #include "user/lib/runtime/lock.h"
+
+#define MAX_SEMAPHORE_NAME (MAX_NAME_LENGTH - 4) // as on Linux, which puts "sem." in front
 
 int shm_open(const char *name, int flags, mode_t mode)
 {
@@ -71,9 +74,10 @@ sem_t *sem_open(const char *name, int flags, ...)
     }
     int opening = opening_flags(O_RDWR | (flags & (O_CREAT | O_EXCL)));
     __lock(LIBRARY_LOCK);
-    long result = value > SEM_VALUE_MAX ? -EINVAL
-                                        : turnstile_syscall(SYS_shared_open, bare_name(name),
-                                                            opening, NAME_SEMAPHORE, value);
+    long result = value > SEM_VALUE_MAX ? -EINVAL : -ENAMETOOLONG;
+    if (value <= SEM_VALUE_MAX && strlen(bare_name(name)) <= MAX_SEMAPHORE_NAME)
+        result =
+            turnstile_syscall(SYS_shared_open, bare_name(name), opening, NAME_SEMAPHORE, value);
     if (result >= 0) {
         int descriptor = (int)result;
         result = map_semaphore(descriptor);
