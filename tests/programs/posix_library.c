@@ -2,6 +2,7 @@
 #include "posix_cases.h"
 
 #include <assert.h>
+#include <ctype.h>
 #include <getopt.h>
 #include <math.h>
 #include <stdint.h>
@@ -88,6 +89,21 @@ static void copies_at_every_alignment(void)
     }
 }
 
+static void classes_of_characters(void)
+{
+    int (*const tests[])(int) = {isalnum, isalpha, isblank, iscntrl, isdigit, isgraph,
+                                 islower, isprint, ispunct, isspace, isupper, isxdigit};
+    const int sizes[] = {62, 52, 2, 33, 10, 94, 26, 95, 32, 6, 26, 22};
+    for (int i = 0; i < 12; i++) {
+        int size = 0;
+        for (int byte = -128; byte < 256; byte++)
+            size += tests[i](byte) != 0;
+        EXPECT(size == sizes[i]);
+    }
+    volatile char letter = 'q';
+    EXPECT(isalpha(letter) && toupper(letter) == 'Q' && tolower(letter - 32) == 'q');
+}
+
 static void *go_on_from_main(void *calendar)
 {
     EXPECT(rand() == 708592740 && lrand48() == 735945821);
@@ -168,5 +184,6 @@ int main(int count, char **words)
                0;
     RUN_CASES(CASE(blocks_never_overlap), CASE(freed_blocks_merge), CASE(misuse_ends_the_program),
               CASE(copies_at_every_alignment), CASE(threads_share_hidden_state),
-              CASE(sorting_keeps_ties_in_order), CASE(options), CASE(clocks));
+              CASE(sorting_keeps_ties_in_order), CASE(options), CASE(classes_of_characters),
+              CASE(clocks));
 }

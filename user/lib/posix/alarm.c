@@ -63,7 +63,8 @@ static int wake_clock(void)
     pthread_attr_t attributes = {.detach_state = PTHREAD_CREATE_DETACHED,
                                  .inherit_scheduling = PTHREAD_EXPLICIT_SCHED,
                                  .policy = SCHED_FIFO,
-                                 .priority = MAX_PRIORITY};
+                                 .priority = MAX_PRIORITY,
+                                 .affinity = ~0UL};
     unsigned mask = exchange(&current_thread()->blocked_signals, ~0U);
     int error = __create_thread(&clock_thread, &attributes, alarm_clock, NULL, alarm_clock);
     exchange(&current_thread()->blocked_signals, mask);
