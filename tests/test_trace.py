@@ -154,6 +154,7 @@ def test_text_timeline(run):
     inversion, names, overflow, stuck = drawings
 
     lanes = dict(re.findall(r"\d+ (\w+) +\|(.*)\|", inversion))
+    assert list(lanes) == ["main", "low", "medium", "high"]
     waits = re.search(r"(\w) blocked: mutex lock\[0\]", inversion)[1]
     columns = list(zip(lanes["high"], lanes["medium"], lanes["low"]))
     held_up, boosted = (waits, "#", "."), (waits, ".", "^")

@@ -69,7 +69,16 @@ static void add_lane(struct timeline *timeline, int id)
     timeline->lanes[place] = id;
 }
 
-// The thread that runs `trace` mostly just waits, so it gets a lane only if no other thread ran.
+// The kernel's standing threads, such as the shell's, mostly just wait. So a kernel thread gets a
+// lane only if it began during the trace, or may have.
+static bool deserves_lane(const struct trace *trace, const struct trace_event *event)
+{
+    const struct trace_name *name = trace_name_of(trace, event->thread);
+    bool is_any_run_enough = !name || name->process || trace->lost;
+    return event->kind == TRACE_START ||
+           (event->kind == TRACE_RUN && is_any_run_enough && event->thread != trace->tracer);
+}
+
 static void choose_lanes_and_scale(struct timeline *timeline)
 {
     const struct trace *trace = timeline->trace;
@@ -77,7 +86,7 @@ static void choose_lanes_and_scale(struct timeline *timeline)
     timeline->start = trace->start;
     for_each_trace_event(event, &cursor)
     {
-        if (event->kind == TRACE_RUN && event->thread != trace->tracer) {
+        if (deserves_lane(trace, event)) {
             if (timeline->lane_count == 0)
                 timeline->start = event->time;
             add_lane(timeline, event->thread);

@@ -67,9 +67,11 @@ class Picture:
     def __init__(self, trace: Trace, spans: dict[int, list[Span]],
                  window: Optional[tuple[int, int]]) -> None:
         self.trace = trace
-        # The thread that ran `trace` mostly just waits.
-        self.spans = {thread: own for thread, own in spans.items() if thread != trace.tracer
-                      and any(span.status.state == RUNNING for span in own)} or spans
+        # The kernel's standing threads, such as the shell's, mostly just wait.
+        shown = {event.thread for event in trace.events if event.kind == "start" or (
+            event.kind == "run" and (trace.lost or trace.process_of.get(event.thread) != 0))}
+        self.spans = {thread: own for thread, own in spans.items()
+                      if thread in shown and thread != trace.tracer} or spans
         self.headings = self.find_headings()
         self.start, self.end = window or self.natural_window()
         self.headings = [mark for mark in self.headings if mark.time < self.end]
