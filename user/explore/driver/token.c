@@ -6,6 +6,7 @@
 #include "user/explore/driver/driver.h"
 #include "user/lib/runtime/runtime.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #define PREFIX "t1-" // count up whenever an old token would lead to other steps
@@ -42,7 +43,7 @@ static char *write_number(char *to, uint32_t number)
 bool write_token(const struct plan *plan, char token[TOKEN_SIZE])
 {
     const struct schedule *script = &plan->script;
-    char *end = token + strlcpy(token, PREFIX, TOKEN_SIZE);
+    char *end = token + snprintf(token, TOKEN_SIZE, PREFIX);
     end = write_number(end, script->has_time_slices * HAS_TIME_SLICES +
                                 plan->should_end * SHOULD_END + plan->races * RACE_POLICY);
     end = write_number(end, plan->step_limit);

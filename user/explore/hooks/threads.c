@@ -3,7 +3,7 @@
 #include "user/lib/pthread/thread.h"
 
 #include <signal.h>
-#include <string.h>
+#include <stdio.h>
 
 static struct task *announce(enum operation operation, pthread_t handle)
 {
@@ -120,6 +120,6 @@ WRAP(void, __exit_process, int status)
 WRAP(void, __assert_func, const char *file, int line, const char *function, const char *expression)
 {
     record->outcome.site = CALL_SITE;
-    strlcpy(record->outcome.text, expression, sizeof record->outcome.text);
+    snprintf(record->outcome.text, sizeof record->outcome.text, "%s", expression);
     __real___assert_func(file, line, function, expression);
 }

@@ -3,7 +3,6 @@
 #include "user/explore/run/run.h"
 
 #include <stdio.h>
-#include <string.h>
 
 #define FAULT_STACK_WORDS 8192
 
@@ -30,7 +29,7 @@ void end_run(enum ending ending, int code, uint32_t site)
 
 void refuse(const char *reason)
 {
-    strlcpy(record->outcome.text, reason, sizeof record->outcome.text);
+    snprintf(record->outcome.text, sizeof record->outcome.text, "%s", reason);
     end_run(ENDING_REFUSED, 0, 0);
 }
 

@@ -4,7 +4,7 @@
 #include "user/explore/run/run.h"
 
 #include <errno.h>
-#include <string.h>
+#include <stdio.h>
 
 #define WRITE_EFFORT 20
 
@@ -112,7 +112,7 @@ static long open_named(long number, const long a[7])
         return turnstile_syscall(number, a[0], a[1], a[2], a[3]);
     struct made_name *name = &record->made_names[record->made_name_count++];
     name->kind = number == SYS_queue_open ? NAME_QUEUE : (enum name_kind)a[2];
-    strlcpy(name->text, (const char *)a[0], sizeof name->text);
+    snprintf(name->text, sizeof name->text, "%s", (const char *)a[0]);
     return result;
 }
 
