@@ -118,7 +118,7 @@ void boot_first_hart(unsigned long hart_id, const void *device_tree)
             .index = i,
             .bit = 1U << i,
             .hardware_id = machine.hart_ids[i],
-            .alarm_wanted = FOREVER,
+            .alarm_wanted = 0, // the first tick sets it right
             .alarm_set = FOREVER,
         };
     thread_become_idle(find_hart(hart_id));

@@ -98,6 +98,8 @@ def test_banner_and_leaving_by_one_key(terminal, flags):
     shell = terminal(harts=2, flags=flags)
     assert "2 harts" in shell.banner and "poweroff" in shell.banner
     assert len(shell.banner.splitlines()) <= 5
+    for _ in range(20):  # the machine falls idle before each
+        assert shell.command("echo awake") == "awake\n"
     shell.send(CONTROL_D)
     assert shell.exit_status() == 0
 

@@ -7,6 +7,10 @@
 // QEMU's timer arithmetic overflows on dates centuries away, so long waits go in steps.
 #define LONGEST_ALARM (3600 * SECONDS)
 
+// Under `-icount sleep=off` an idle QEMU jumps to the next alarm. If the kernel has none, that is
+// the firmware's, at the end of time, and QEMU hangs there. So one hart always keeps an alarm.
+#define HEARTBEAT (1 * SECONDS)
+
 #define NAP (50 * MICROSECONDS)
 
 // Guarded by the scheduler lock.
@@ -59,7 +63,7 @@ void timeout_cancel(struct thread *thread)
 
 void timeouts_expire(struct hart *hart, uint64_t now)
 {
-    hart->alarm_wanted = FOREVER;
+    hart->alarm_wanted = hart == harts ? now + HEARTBEAT : FOREVER;
     while (heap_size > 0 && heap[1]->deadline <= now)
         wait_queue_end_wait(heap[1], -ETIMEDOUT);
     if (heap_size > 0)
