@@ -104,6 +104,8 @@ const char *noted_events(void)
 static void run_member(void *argument)
 {
     struct member *member = argument;
+    if (member == test.members) // until then the supervisor keeps a hart from the test
+        AWAIT(LOCKED(wait_queue_length(&test.supervisor) > 0));
     member->plan.function(member->plan.argument);
     if (member == test.members)
         decide(SELFTEST_PASSED, "");
