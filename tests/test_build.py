@@ -120,7 +120,7 @@ def test_kernel_settings_rebuild_the_kernel_once(tree, setting):
 
 def test_warnings_are_fatal_on_request(tree):
     tree.write("kernel/spare.c", "void spare(int unused) {}\n")
-    tree.make()
+    tree.make(WERROR=0)
     assert "-Werror=unused-parameter" in run_make(cwd=tree.root, WERROR=1).stderr
 
 

@@ -37,8 +37,9 @@ def user_state(value: gdb.Value, kind: str) -> list[str]:
     if kind == "rwlock":
         readers = header.word & waits.RWLOCK_READERS
         return [f"{readers} reading", holder] if readers else ["free"]
-    if kind == "barrier" and value["count"]:
-        return [f"{value['arrivals'] % value['count']} of {value['count']} arrived"]
+    if kind == "barrier" and value["header"]["count"]:
+        count = value["header"]["count"]
+        return [f"{value['arrivals'] % count} of {count} arrived"]
     return []
 
 
