@@ -76,7 +76,7 @@ endef
 # $(call compile,FLAGS). The list of headers names its object through OBJECTS, so that a build
 # folder can be moved or copied. -MMD would not do: user code finds the project's headers in a
 # system folder.
-compile = mkdir -p $(@D) && \
+compile = $(if $(realpath $(@D)),,mkdir -p $(@D) &&) \
     $(CC) $(1) -pipe -MD -MP -MT '$$(OBJECTS)$(@:$(OBJECTS)%=%)' -c $< -o $@
 
 .PHONY: all setup help clean FORCE

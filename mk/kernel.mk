@@ -1,7 +1,7 @@
 # The kernel, and the image that joins it with the programs.
 
 KERNEL_MACHINE := -march=rv64imac_zicsr_zifencei -mabi=lp64 -mcmodel=medany
-KERNEL_FLAGS := $(KERNEL_MACHINE) -std=gnu11 -O2 -g -ffreestanding -nostdlib \
+KERNEL_FLAGS := $(KERNEL_MACHINE) -std=gnu11 -g -ffreestanding -nostdlib \
     -fno-omit-frame-pointer -fno-strict-aliasing -I. $(WARNINGS) \
     -DLOCK_ORDER_CHECKS=$(if $(filter 1,$(CHECKS)),1,0) \
     $(if $(filter 1,$(UBSAN)),-fsanitize=undefined -fsanitize-undefined-trap-on-error) \
@@ -10,11 +10,15 @@ KERNEL_FLAGS := $(KERNEL_MACHINE) -std=gnu11 -O2 -g -ffreestanding -nostdlib \
 KERNEL_SOURCES := $(call files_under,arch/riscv kernel,%.c %.S)
 KERNEL_OBJECTS := $(KERNEL_SOURCES:%=$(OBJECTS)/kernel/%.o)
 
+# Their speed does not matter, and -Og compiles them in half the time.
+SELDOM_RUN := $(filter-out %/spinbench.c %/deadlock.c %/trace.c %/lock_order.c,\
+    $(filter kernel/selftest/% kernel/shell/% kernel/debug/%,$(KERNEL_SOURCES)))
+
 .PHONY: kernel-objects
 kernel-objects: $(KERNEL_OBJECTS)
 
 $(KERNEL_OBJECTS): $(OBJECTS)/kernel/%.o: % $(call remember,kernel,CC KERNEL_FLAGS)
-	$(call compile,$(KERNEL_FLAGS))
+	$(call compile,$(if $(filter $(SELDOM_RUN),$<),-Og,-O2) $(KERNEL_FLAGS))
 
 $(OBJECTS)/programs.o: $(OBJECTS)/programs.s
 	$(CC) $(KERNEL_MACHINE) -Wa,-I$(OBJECTS) -c $< -o $@

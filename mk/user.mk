@@ -7,7 +7,7 @@ USER_MACHINE := -march=rv64imafdc -mabi=lp64d -mcmodel=medany --specs=picolibc.s
 USER_BASE_FLAGS := $(USER_MACHINE) -g -fno-omit-frame-pointer
 USER_FLAGS := $(USER_BASE_FLAGS) -std=gnu11 -Iuser/include -I. $(WARNINGS) \
     -ffunction-sections -fdata-sections
-HOOK_FLAGS := $(USER_FLAGS) -O2 -g1
+HOOK_FLAGS := $(USER_FLAGS) -O1 -g1
 LIBRARY_FLAGS := $(USER_FLAGS) -O2 -fomit-frame-pointer
 # Every call keeps its frame, so that reports and gdb show the code as it is written.
 PROGRAM_FLAGS := $(USER_FLAGS) -O1 -fno-optimize-sibling-calls -fno-inline
@@ -18,9 +18,14 @@ EXTRA_FLAGS := $(USER_BASE_FLAGS) -fsigned-char -Iuser/include -I.
 FLAGS_explore := -fsanitize=thread -fsanitize-coverage=trace-pc -DTURNSTILE_EXPLORE \
     --param=tsan-instrument-func-entry-exit=0
 # The library is not instrumented, but under `explore` it takes its system calls to the hooks.
-HOOKED_LIBRARY_FLAGS := $(USER_FLAGS) -O1 -g1 -DTURNSTILE_EXPLORE
+HOOKED_LIBRARY_FLAGS := $(USER_FLAGS) -Og -g1 -DTURNSTILE_EXPLORE
+SHARED_LIBRARY_FLAGS := $(USER_FLAGS) -O1 -DTURNSTILE_EXPLORE
 
 LIBRARY_SOURCES := $(call files_under,user/lib,%.c %.S)
+# These make no system calls, so one build serves both. If one did, no program would link.
+SHARED_SOURCES := $(filter user/lib/libc/% user/lib/stdio/% %_atomics.c %/object_attributes.c,\
+    $(filter-out %/stream.c,$(LIBRARY_SOURCES)))
+CALLING_SOURCES := $(filter-out $(SHARED_SOURCES),$(LIBRARY_SOURCES))
 EXPLORE_SOURCES := $(call files_under,user/explore,%.c %.S)
 COMMON_SOURCES := $(call files_under,user/programs/common,%.c)
 TOOLKIT_SOURCES := $(call files_under,user/toolkit,%.c)
@@ -32,7 +37,8 @@ VARIANTS := plain $(if $(EXPLORE_SOURCES),explore)
 SYMBOLS_TOOL := $(wildcard tools/symbols.py)
 
 USER_SETTINGS := $(call remember,user,\
-    CC LIBRARY_FLAGS HOOK_FLAGS HOOKED_LIBRARY_FLAGS PROGRAM_FLAGS EXTRA_FLAGS FLAGS_explore)
+    CC LIBRARY_FLAGS HOOK_FLAGS HOOKED_LIBRARY_FLAGS SHARED_LIBRARY_FLAGS PROGRAM_FLAGS \
+    EXTRA_FLAGS FLAGS_explore)
 ARCHIVE_SETTINGS := $(call remember,archives,\
     LIBRARY_SOURCES EXPLORE_SOURCES COMMON_SOURCES TOOLKIT_SOURCES)
 
@@ -54,8 +60,9 @@ $(OBJECTS)/$(1)/$(2).a: $(call objects_of,$(1),$(3)) $(ARCHIVE_SETTINGS)
 endef
 
 USER_OBJECTS :=
-$(eval $(call archive_rule,plain,library,$(LIBRARY_SOURCES),LIBRARY_FLAGS))
-$(eval $(call archive_rule,hooked,library,$(LIBRARY_SOURCES),HOOKED_LIBRARY_FLAGS))
+$(eval $(call archive_rule,plain,library,$(CALLING_SOURCES),LIBRARY_FLAGS))
+$(eval $(call archive_rule,hooked,library,$(CALLING_SOURCES),HOOKED_LIBRARY_FLAGS))
+$(eval $(call archive_rule,shared,library,$(SHARED_SOURCES),SHARED_LIBRARY_FLAGS))
 $(eval $(call compile_rule,plain,$(EXPLORE_SOURCES),HOOK_FLAGS))
 $(foreach variant,$(VARIANTS),\
     $(eval $(call archive_rule,$(variant),common,$(COMMON_SOURCES),PROGRAM_FLAGS))\
@@ -70,14 +77,13 @@ $(OBJECTS)/plain/hooks.o: $(call objects_of,plain,$(EXPLORE_SOURCES)) $(ARCHIVE_
 	    --keep-global-symbol='__*' --add-symbol=__explore_code=.text:0,global $@.whole $@
 
 # The library is linked whole, so that its functions replace picolibc's of the same name.
-RUNTIME_plain := $(OBJECTS)/plain/library.a
-RUNTIME_explore := $(OBJECTS)/plain/hooks.o $(OBJECTS)/hooked/library.a
-OPTION_FILES_plain := $(wildcard user/lib/link.flags)
-OPTION_FILES_explore := $(OPTION_FILES_plain) $(wildcard user/explore/link.flags)
+RUNTIME_plain := $(addprefix $(OBJECTS)/,plain/library.a shared/library.a)
+RUNTIME_explore := $(addprefix $(OBJECTS)/,plain/hooks.o hooked/library.a shared/library.a)
+OPTION_FILES_explore := $(wildcard user/explore/link.flags)
 
 # $(call link_flags,VARIANT) follow a program's own objects; $(call link_inputs,VARIANT) are the
 # files that they name.
-link_flags = $(USER_MACHINE) -nostartfiles -T user/program.ld -Wl,--gc-sections \
+link_flags = $(USER_MACHINE) -nostartfiles -fno-use-linker-plugin -T user/program.ld -Wl,--gc-sections \
     $(OPTION_FILES_$(1):%=@%) $(OBJECTS)/$(1)/toolkit.a \
     -Wl,--whole-archive $(RUNTIME_$(1)) -Wl,--no-whole-archive -lm
 link_inputs = user/program.ld $(OPTION_FILES_$(1)) $(OBJECTS)/$(1)/toolkit.a $(RUNTIME_$(1))
@@ -114,7 +120,7 @@ EXECUTABLES := $(EXECUTABLES_builtin) $(EXECUTABLES_extra)
 # What the image carries of an executable: its bytes without debug information, and its symbols.
 define pack
 $(CROSS)strip -o $(1).stripped $(1).elf && \
-    $(if $(SYMBOLS_TOOL),$(PYTHON) $(SYMBOLS_TOOL) $(1).elf $(1).symbols,: >$(1).symbols)
+    $(if $(SYMBOLS_TOOL),$(PYTHON) -S $(SYMBOLS_TOOL) $(1).elf $(1).symbols,: >$(1).symbols)
 endef
 PACKED := $(EXECUTABLES:.elf=.stripped)
 $(PACKED): %.stripped: %.elf $(SYMBOLS_TOOL)

@@ -34,7 +34,7 @@ def main() -> None:
     entries: dict[str, object] = {}
     for match in filter(None, map(pattern.search, sys.stdin)):
         flags, file = shlex.split(match[1]), match[2]
-        if "-DTURNSTILE_EXPLORE" not in flags:
+        if "-DTURNSTILE_EXPLORE" not in flags or file not in entries:
             entries[file] = {"directory": os.getcwd(), "file": file,
                              "arguments": ["clang", *clang_flags(flags, headers), "-c", file]}
     if not entries:  # clang-tidy would skip every file, and succeed.

@@ -28,15 +28,29 @@ MAX_NESTING = 8  # The kernel recurses into types, on a small stack.
 FIRST_ADDRESS = 0x10000  # What the linker has discarded is left below this.
 ALIASES = {"typedef", "const_type", "volatile_type", "atomic_type", "restrict_type"}
 
+# The library is linked after the program, so reading stops at the name of its first file.
+LIBRARY_UNIT = rb"[ \n](\./)?user/(lib|explore)/[\w/]+\.c\b"
+
 Row = tuple[int, ...]
 Scope = tuple[int, int]
 
 
-def readelf(path: str, *options: str) -> str:
-    command = [os.environ.get("CROSS", "riscv64-unknown-elf-") + "readelf", "-W", *options, path]
+def readelf(path: str, option: str, until: bytes = b"") -> str:
+    """What readelf prints, up to the first match of the pattern `until`."""
+    command = [os.environ.get("CROSS", "riscv64-unknown-elf-") + "readelf", "-W", option, path]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL,
+                          env={**os.environ, "LC_ALL": "C"}) as process:
+        assert process.stdout
+        text, end = bytearray(), None
+        while not end and (more := process.stdout.read(32768)):
+            text += more
+            end = re.compile(until).search(text, len(text) - len(more) - 64) if until else None
+        if end:
+            process.kill()
+        elif process.wait() != 0:
+            sys.exit(f"symbols.py: readelf cannot read {path}")
     # Latin-1 carries the bytes of any name through unchanged.
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL,
-                          env={**os.environ, "LC_ALL": "C"}).stdout.decode("latin-1")
+    return text[:end.start() if end else None].decode("latin-1")
 
 
 class Entry:
@@ -65,9 +79,7 @@ def origin_of(unit: str) -> int:
     """Whose code a compilation unit is. The C library was built without frame pointers."""
     root = Entry("compile_unit", unit[:4096])
     name = root.attribute("name")
-    if "-fno-omit-frame-pointer" not in root.attribute("producer"):
-        return FROM_LIBRARY
-    if name.startswith(("user/lib/", "user/explore/")):
+    if not name or "-fno-omit-frame-pointer" not in root.attribute("producer"):
         return FROM_LIBRARY
     is_support = name.startswith(("user/toolkit/", "user/programs/common/"))
     return FROM_SUPPORT if is_support else FROM_PROGRAM
@@ -264,14 +276,14 @@ def pack(tables: list[tuple[str, list[Row]]], strings: bytes) -> bytes:
 def main() -> None:
     path, output = sys.argv[1:]
     symbols = Symbols()
-    for unit in readelf(path, "--debug-dump=info").split("Compilation Unit @")[1:]:
+    for unit in readelf(path, "--debug-dump=info", LIBRARY_UNIT).split("Compilation Unit @")[1:]:
         if origin := origin_of(unit):
             symbols.add_unit(unit, origin)
     symbols.resolve_pointers()
     symbols.code.sort()
 
     tables = [("IIII", symbols.functions(readelf(path, "--symbols"))),
-              ("III", symbols.lines(readelf(path, "--debug-dump=decodedline"))),
+              ("III", symbols.lines(readelf(path, "--debug-dump=decodedline", LIBRARY_UNIT))),
               ("IIHBB", frame_rules(readelf(path, "--debug-dump=frames-interp"))),
               ("III", sorted(set(symbols.statics))),
               ("IIiIII", symbols.locals),

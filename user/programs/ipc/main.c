@@ -33,7 +33,8 @@ char channel_name[32];
 
 static const struct program_option options[] = {
     VARIANT_OPTION("--via", "how messages travel", way, ways),
-    FLAG_OPTION("--rendezvous", "a send blocks until a receive: for mailbox and direct", rendezvous),
+    FLAG_OPTION("--rendezvous", "a send blocks until a receive: for mailbox and direct",
+                rendezvous),
     NUMBER_OPTION("--producers", "how many processes send", producers, 1, MAX_SIDE),
     NUMBER_OPTION("--consumers", "how many processes receive", consumers, 1, MAX_SIDE),
     NUMBER_OPTION("--messages", "how many each producer sends", messages, 1, MAX_MESSAGES),
