@@ -27,7 +27,8 @@
 // A program starts at its ELF entry point with a0 and sp pointing at this. Other registers are 0.
 struct startup {
     int argc;
-    int thread_id; // also the process id
+    int process_id;
+    int thread_id; // the same, unless another thread than the first called exec
     char **argv;
     char **envp;
     uint64_t hart_count;

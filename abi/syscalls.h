@@ -9,12 +9,13 @@
 
 enum syscall_number {
     // Synchronization: see sync.h. The object's page must have been touched already. -EAGAIN means
-    // that the word changed under the kernel's eyes: start again from the user-space fast path.
+    // that the word has changed: start again from the user-space fast path. A condition's wait
+    // unlocks the mutex and falls to the ceiling given, and does not lock again.
     SYS_mutex_lock,       // (word, inherits, deadline): 0 when the caller owns it
     SYS_mutex_unlock,     // (word): whoever owns it
     SYS_semaphore_wait,   // (word, deadline): 0 when the caller has been handed a unit
     SYS_semaphore_signal, // (word): 0 if a waiter got the unit; -EAGAIN if there is none
-    SYS_condition_wait,   // (word, mutex_word, deadline): unlocks, waits, and does not lock again
+    SYS_condition_wait,   // (word, mutex_word, deadline, ceiling)
     SYS_condition_signal, // (word, count): wakes up to count; gives how many
     SYS_word_wait,        // (word, expected, wait_kind, deadline): waits if *word == expected
     SYS_word_wake,        // (word, count): wakes up to count; gives how many

@@ -10,7 +10,7 @@
 #include "kernel/lib/device_tree.h"
 #include "kernel/lib/string.h"
 #include "kernel/machine.h"
-#include "kernel/mm/page_table.h"
+#include "kernel/mm/address_space.h"
 #include "kernel/proc/syscall.h"
 #include "kernel/sched/scheduler.h"
 #include "kernel/shell/shell.h"
@@ -93,6 +93,13 @@ static struct hart *find_hart(unsigned long hardware_id)
     panic("hart %lu is not in the device tree", hardware_id);
 }
 
+// Writing satp orders nothing, so a fence must first show this hart's walker the new tables.
+static void turn_paging_on(void)
+{
+    tlb_flush();
+    page_table_activate(kernel_page_table);
+}
+
 static void init_memory(void)
 {
     uintptr_t end = MIN(machine.memory_end, USER_HEAP_START);
@@ -101,7 +108,8 @@ static void init_memory(void)
               ((uintptr_t)kernel_end - machine.memory_start) / 1024);
     pages_init(machine.memory_start, (uintptr_t)kernel_end, end); // the device tree is not kept
     kernel_page_table_init(end);
-    page_table_activate(kernel_page_table);
+    address_spaces_init();
+    turn_paging_on();
 }
 
 void boot_first_hart(unsigned long hart_id, const void *device_tree)
@@ -138,7 +146,7 @@ void boot_first_hart(unsigned long hart_id, const void *device_tree)
 void boot_later_hart(unsigned long hart_id)
 {
     trap_init_hart();
-    page_table_activate(kernel_page_table);
+    turn_paging_on();
     thread_become_idle(find_hart(hart_id));
     scheduler_add_hart();
     semaphore_signal(&harts_started);

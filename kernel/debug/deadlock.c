@@ -216,10 +216,12 @@ static uint64_t examine(const struct process *process)
     struct report report = REPORT_IN(report_text);
     scheduler_lock();
     struct job *job = needs_a_look(process) ? process->job : NULL;
-    if (job && is_deadlocked(job)) {
+    if (!job) {
+        has_rung = true; // the job may have a new leader, which this round has passed
+    } else if (is_deadlocked(job)) {
         judge_deadlock(job, &report);
         doomed_id = job->was_kept ? 0 : process->id;
-    } else if (job && job->cycle_check_time && job->cycle_check_time <= clock_now()) {
+    } else if (job->cycle_check_time && job->cycle_check_time <= clock_now()) {
         judge_cycles(job, NULL, &report);
     }
     if (job && job->cycle_check_time)

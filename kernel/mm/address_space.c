@@ -11,6 +11,12 @@
 static pte_t roots[MAX_SPACES][PAGE_TABLE_ENTRIES] __attribute__((aligned(PAGE_SIZE)));
 static struct address_space spaces[MAX_SPACES];
 
+void address_spaces_init(void)
+{
+    for (size_t slot = 0; slot < MAX_SPACES; slot++)
+        memcpy(roots[slot], kernel_page_table, sizeof kernel_page_table);
+}
+
 struct address_space *address_space_create(void)
 {
     size_t slot = 0;
@@ -26,11 +32,7 @@ struct address_space *address_space_create(void)
             .search_from = USER_MAPPINGS_START,
         };
     scheduler_unlock();
-    if (slot == MAX_SPACES)
-        return NULL;
-    for (int i = 0; i < PAGE_TABLE_ENTRIES; i++)
-        store_once(roots[slot][i], kernel_page_table[i]);
-    return &spaces[slot];
+    return slot < MAX_SPACES ? &spaces[slot] : NULL;
 }
 
 void address_space_activate(struct address_space *space)
@@ -53,11 +55,9 @@ void address_space_shoot_down(struct address_space *space)
             continue;
         if (hart == this_hart()) {
             tlb_flush();
-        } else if (hart->running->process) {
+        } else { // even an idle hart may walk the tables that it has loaded
             stale_harts |= hart_bit(hart);
             this_hart()->owed_ipis |= hart_bit(hart);
-        } else {
-            hart->space = NULL; // it will flush before it next runs user code
         }
     }
     if (stale_harts)
@@ -70,7 +70,12 @@ void address_space_handle_ipi(void)
     if (!(load_once(stale_harts) & hart_bit(this_hart())))
         return;
     scheduler_lock();
-    tlb_flush();
+    if (current_thread()->process) {
+        tlb_flush();
+    } else { // it only borrows the space, and need not be disturbed again
+        this_hart()->space = NULL;
+        page_table_activate(kernel_page_table);
+    }
     store_once(stale_harts, stale_harts & ~hart_bit(this_hart()));
     if (!stale_harts)
         wait_queue_wake_all(&all_flushed);

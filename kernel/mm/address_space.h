@@ -1,5 +1,5 @@
 // A process's memory: see abi/layout.h for what goes where. The page table is the only record of
-// it. Unless it says otherwise, each function here takes the space's lock, and so may sleep.
+// it. Forking, destroying, a shootdown and a fault may sleep.
 #pragma once
 
 #include "kernel/mm/page_table.h"
@@ -16,6 +16,9 @@ struct address_space {
     uintptr_t heap_end;
     uintptr_t search_from; // the mappings below this leave no gap
 };
+
+// Gives every root the kernel's entries, which never change afterwards.
+void address_spaces_init(void);
 
 // An empty space, or NULL if too many exist.
 struct address_space *address_space_create(void);

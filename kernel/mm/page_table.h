@@ -10,7 +10,7 @@ extern pte_t kernel_page_table[PAGE_TABLE_ENTRIES];
 void kernel_page_table_init(uintptr_t memory_end);
 
 // The last-level entry for a user address, or NULL if the tables do not reach that far. A lock is
-// not needed: tables are published whole, and are freed only when their process has ended. Each
+// not needed: tables are published whole, and are freed only with their address space. Each
 // load depends on the one before for its address, which RVWMO keeps in order.
 static inline pte_t *page_table_find(pte_t *root, uintptr_t address)
 {

@@ -23,7 +23,7 @@ int job_start(struct job *job, const struct program *program, const struct execu
     struct image image;
     int error = open_console(&process->descriptors);
     if (!error)
-        error = program_load(executable, arguments, thread->id, &image);
+        error = program_load(executable, arguments, process->id, thread->id, &image);
     if (error) {
         process_discard(process, thread);
         return error;

@@ -131,6 +131,7 @@ void process_signal(struct process *process, int signal, const struct process *s
     struct signal_mailbox *mailbox = mailbox_for(process, signal);
     if (mailbox) {
         store_once(mailbox->sender, sender->id);
+        fence_release();
         atomic_or_acquire(&mailbox->pending, 1U << signal);
         for_each_thread (thread)
             if (thread->process == process)

@@ -92,7 +92,8 @@ static int load_for_exec(const struct program *program, uintptr_t argv, uintptr_
     if (!error)
         error = copy_vector(arguments, envp, arguments_add_environment);
     if (!error)
-        error = program_load(&program->plain, arguments, current_thread()->id, image);
+        error = program_load(&program->plain, arguments, current_process()->id,
+                             current_thread()->id, image);
     arguments_free(arguments);
     return error;
 }

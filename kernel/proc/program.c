@@ -74,13 +74,15 @@ static int load_segment(struct address_space *space, const struct elf_segment *s
 }
 
 // From the top of the stack down: the strings, argv and envp, and the struct startup.
-static int build_stack(struct image *image, const struct arguments *arguments, int thread_id)
+static int build_stack(struct image *image, const struct arguments *arguments, int process_id,
+                       int thread_id)
 {
     int count = arguments->argument_count + arguments->environment_count;
     uintptr_t strings = USER_STACK_TOP(0) - ROUND_UP(arguments->length, sizeof(char *));
     char **vectors = (char **)strings - (count + 2);
     struct startup startup = {
         .argc = arguments->argument_count,
+        .process_id = process_id,
         .thread_id = thread_id,
         .argv = vectors,
         .envp = vectors + arguments->argument_count + 1,
@@ -104,7 +106,7 @@ static int build_stack(struct image *image, const struct arguments *arguments, i
 }
 
 int program_load(const struct executable *executable, const struct arguments *arguments,
-                 int thread_id, struct image *image)
+                 int process_id, int thread_id, struct image *image)
 {
     struct elf_program elf;
     const char *problem = elf_parse(executable->elf, executable->elf_size, &elf);
@@ -119,7 +121,7 @@ int program_load(const struct executable *executable, const struct arguments *ar
     for (int i = 0; i < elf.segment_count && !error; i++)
         error = load_segment(image->space, &elf.segments[i]);
     if (!error)
-        error = build_stack(image, arguments, thread_id);
+        error = build_stack(image, arguments, process_id, thread_id);
     if (error)
         address_space_destroy(image->space);
     return error;

@@ -51,7 +51,7 @@ struct image {
 
 // Returns 0, -ENOEXEC or -ENOMEM. May sleep.
 int program_load(const struct executable *executable, const struct arguments *arguments,
-                 int thread_id, struct image *image);
+                 int process_id, int thread_id, struct image *image);
 
 // Sets a thread's user registers to start the image.
 void image_enter(const struct image *image, struct thread *thread);

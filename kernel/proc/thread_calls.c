@@ -3,6 +3,7 @@
 #include "kernel/mm/user_memory.h"
 #include "kernel/proc/process.h"
 #include "kernel/proc/syscall.h"
+#include "kernel/sched/fpu.h"
 #include "kernel/sched/priority.h"
 
 #define INHERIT_POLICY (-1)
@@ -46,6 +47,8 @@ SYSCALL(thread_create)
     // If the process was killed meanwhile, the new thread would have been missed.
     bool may_start = !self->killed;
     if (may_start) {
+        fpu_revoke(self);
+        thread->fpu.fcsr = self->fpu.fcsr; // POSIX hands the rounding mode down
         thread->policy = inherits ? self->policy : (enum policy)policy;
         thread->affinity = affinity ? affinity : self->affinity;
         priority_set_base(thread, inherits ? self->base_priority : priority);
@@ -79,11 +82,12 @@ BRIEF_SYSCALL(thread_interrupt)
 {
     scheduler_lock();
     struct thread *thread = find_sibling((int)call->a0);
-    if (thread) {
+    if (thread && call->a1) {
         store_once(thread->divert_to, call->a1);
         thread->divert_guard = call->a2;
-        thread_interrupt(thread);
     }
+    if (thread)
+        thread_interrupt(thread);
     scheduler_unlock();
     return thread ? 0 : -ESRCH;
 }

@@ -31,7 +31,7 @@ enum stall { NOT_STALLED, STALLED, STALLED_IN_CYCLE, STALLED_AND_REPORTED };
 struct thread {
     struct trap_frame user; // its user registers; trap_vector.S needs them first
 
-    // Touched only by the thread itself, or by the hart that is switching to or from it.
+    // Written only by the thread itself, or by the hart that is switching to or from it.
     struct context context;
     struct hart *hart;    // where it runs, or last ran
     int interrupts_depth; // see interrupts.h

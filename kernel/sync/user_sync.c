@@ -7,6 +7,7 @@
 #include "kernel/mm/user_memory.h"
 #include "kernel/proc/process.h"
 #include "kernel/proc/syscall.h"
+#include "kernel/sched/priority.h"
 #include "kernel/sync/turnstile.h"
 
 static inline uint32_t *word_at(uintptr_t address)
@@ -128,12 +129,17 @@ static long wake_up_to(struct turnstile *turnstile, uint64_t limit)
 
 // The word is set before the mutex is released, so whoever takes the mutex next and signals will
 // come to the kernel. It cannot get the scheduler lock until this thread is in the queue.
-static int wait_for_signal(uint32_t *word, uintptr_t address, uint32_t *mutex, uint64_t deadline)
+static int wait_for_signal(uint32_t *word, uintptr_t address, uint32_t *mutex, uint64_t deadline,
+                           uint64_t ceiling)
 {
     if (!mutex)
         return -EFAULT;
     store_once(*word, 1);
     unlock_mutex(mutex);
+    if (unlikely(ceiling < (uint64_t)current_thread()->user_ceiling)) {
+        current_thread()->user_ceiling = (int)ceiling;
+        priority_update(current_thread());
+    }
     return wait_on(word, address, WAIT_CONDITION, deadline);
 }
 
@@ -154,7 +160,7 @@ static int wait_if_equal(uint32_t *word, uintptr_t address, uint32_t expected, u
 }
 
 WORD_SYSCALL(condition_wait,
-             wait_for_signal(word, call->a0, word_at(call->a1), user_deadline(call->a2)))
+             wait_for_signal(word, call->a0, word_at(call->a1), user_deadline(call->a2), call->a3))
 WORD_SYSCALL(condition_signal, signal_condition(word, call->a1))
 WORD_SYSCALL(word_wait, wait_if_equal(word, call->a0, call->a1, call->a2, user_deadline(call->a3)))
 WORD_SYSCALL(word_wake, wake_up_to(turnstile_find(word), call->a1))

@@ -34,7 +34,7 @@ static const struct call {
     CALL(mutex_unlock, 200, WORD),
     CALL(semaphore_wait, 60, WORD, DEADLINE),
     CALL(semaphore_signal, 150, WORD),
-    CALL(condition_wait, 60, WORD, WORD, DEADLINE),
+    CALL(condition_wait, 60, WORD, WORD, DEADLINE, SMALL),
     CALL(condition_signal, 100, WORD, SMALL),
     CALL(word_wait, 100, WORD, SMALL, KIND_OF_WAIT, DEADLINE),
     CALL(word_wake, 100, WORD, SMALL),

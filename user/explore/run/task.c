@@ -37,7 +37,7 @@ void begin_run(void)
     running->affinity = (1 << HART_COUNT) - 1;
     running->stack_top = MAIN_STACK_TOP;
 
-    current_thread()->id = __startup.thread_id = FIRST_ID;
+    current_thread()->id = __startup.process_id = __startup.thread_id = FIRST_ID;
     __startup.hart_count = HART_COUNT;
     __startup.boot_date_ns = 1700000000 * SECOND;
     catch_faults();

@@ -72,7 +72,7 @@ REPLACEABLE int shmget(key_t key, size_t size, int flags)
     if (key != IPC_PRIVATE)
         return get_segment((int)(key & INT_MAX), size,
                            flags & IPC_CREAT ? O_CREAT | (flags & IPC_EXCL ? O_EXCL : 0) : 0);
-    for (int id = INT_MAX - __startup.thread_id % 0x10000 * PRIVATE_IDS_PER_PROCESS;; id--) {
+    for (int id = INT_MAX - __startup.process_id % 0x10000 * PRIVATE_IDS_PER_PROCESS;; id--) {
         int result = get_segment(id, size, O_CREAT | O_EXCL);
         if (result >= 0 || errno != EEXIST)
             return result;

@@ -97,7 +97,7 @@ int clock_settime(clockid_t clock, const struct timespec *time)
 
 int clock_getcpuclockid(pid_t process, clockid_t *clock)
 {
-    if (process != 0 && process != __startup.thread_id)
+    if (process != 0 && process != __startup.process_id)
         return process > 0 && turnstile_syscall(SYS_kill, process, 0) == 0 ? EPERM : ESRCH;
     *clock = CLOCK_PROCESS_CPUTIME_ID;
     return 0;

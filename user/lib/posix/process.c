@@ -43,7 +43,7 @@ static long fork_safely(void)
     if (child == 0) {
         struct process_info info = {0};
         turnstile_syscall(SYS_process_info, &info);
-        self->id = __startup.thread_id = info.id;
+        self->id = __startup.process_id = info.id;
         __lock_after_fork(LIBRARY_LOCK, former_id);
         __slots_after_fork(former_id);
         __streams_after_fork(former_id);

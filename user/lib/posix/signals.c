@@ -26,7 +26,7 @@ void __die_of(int number)
 {
     for (;;) {
         fetch_and(&__mailbox.caught, ~signal_bit(number));
-        turnstile_syscall(SYS_kill, __startup.thread_id, number);
+        turnstile_syscall(SYS_kill, __startup.process_id, number);
     }
 }
 
@@ -123,7 +123,7 @@ static void signal_thread(struct thread *thread, int number)
     bool blocked = load(&thread->blocked_signals) & signal_bit(number);
     if (!blocked && is_fatal(number))
         __die_of(number);
-    exchange(&__mailbox.sender, __startup.thread_id);
+    exchange(&__mailbox.sender, __startup.process_id);
     fetch_or(&thread->pending_signals, signal_bit(number));
     if (thread == current_thread())
         __run_signal_handlers();
@@ -140,7 +140,7 @@ struct thread *__signal_process(int number)
 {
     // Pending first: a thread that starts to accept it after we have looked will find it there.
     unsigned bit = signal_bit(number);
-    exchange(&__mailbox.sender, __startup.thread_id);
+    exchange(&__mailbox.sender, __startup.process_id);
     fetch_or(&__mailbox.pending, bit);
     struct thread *thread = current_thread();
     if (!accepts_signal(thread, number)) {
@@ -191,7 +191,7 @@ REPLACEABLE int kill(pid_t process, int number)
     int error = check_sending(number);
     if (error)
         return (int)posix_result(-error);
-    if (process == __startup.thread_id) {
+    if (process == __startup.process_id) {
         if (number != 0)
             __signal_process(number);
         return 0;
@@ -228,6 +228,15 @@ REPLACEABLE __sighandler_t signal(int number, __sighandler_t handler)
     return set_action(number, &action, &action) < 0 ? SIG_ERR : action.sa_handler;
 }
 
+// The other threads may have left a signal to the caller, which has just blocked it.
+static void offer_to_others(unsigned newly_blocked)
+{
+    unsigned left = load(&__mailbox.pending) & newly_blocked;
+    for (struct thread *thread = NULL; left && (thread = __next_thread(thread));)
+        if (accepted_signals(thread) & left)
+            turnstile_syscall(SYS_thread_interrupt, thread->id);
+}
+
 int pthread_sigmask(int how, const sigset_t *set, sigset_t *old_set)
 {
     struct thread *self = current_thread();
@@ -244,6 +253,7 @@ int pthread_sigmask(int how, const sigset_t *set, sigset_t *old_set)
         *old_set = old_mask;
     if (exchange(&self->blocked_signals, mask & ~UNSTOPPABLE) != mask)
         update_mailbox();
+    offer_to_others(mask & ~old_mask);
     __run_signal_handlers();
     return 0;
 }

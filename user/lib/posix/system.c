@@ -13,7 +13,7 @@
 
 pid_t getpid(void)
 {
-    return __startup.thread_id;
+    return __startup.process_id;
 }
 
 pid_t getppid(void)
@@ -32,7 +32,7 @@ REPLACEABLE long syscall(long number, ...)
 {
     if (number == SYS_gettid)
         return current_thread()->id;
-    return posix_result(number == SYS_getpid ? __startup.thread_id : -ENOSYS);
+    return posix_result(number == SYS_getpid ? __startup.process_id : -ENOSYS);
 }
 
 // There are no users: every program may do everything, as root may.

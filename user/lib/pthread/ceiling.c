@@ -4,14 +4,6 @@
 
 #include "user/lib/pthread/thread.h"
 
-static void set_ceiling(int ceiling)
-{
-    if (ceiling != current_thread()->ceiling) {
-        current_thread()->ceiling = ceiling;
-        turnstile_syscall(SYS_thread_set_ceiling, ceiling);
-    }
-}
-
 int __raise_ceiling(int ceiling)
 {
     struct thread *self = current_thread();
@@ -23,17 +15,26 @@ int __raise_ceiling(int ceiling)
     if (self->ceiling == 0)
         memset(self->ceilings_held, 0, sizeof self->ceilings_held);
     self->ceilings_held[ceiling]++;
-    if (ceiling > self->ceiling)
-        set_ceiling(ceiling);
+    if (ceiling > self->ceiling) {
+        self->ceiling = ceiling;
+        turnstile_syscall(SYS_thread_set_ceiling, ceiling);
+    }
     return 0;
 }
 
-void __lower_ceiling(int ceiling)
+int __forget_ceiling(int ceiling)
 {
     struct thread *self = current_thread();
     self->ceilings_held[ceiling]--;
     int highest = self->ceiling;
     while (highest > 0 && self->ceilings_held[highest] == 0)
         highest--;
-    set_ceiling(highest);
+    return self->ceiling = highest;
+}
+
+void __lower_ceiling(int ceiling)
+{
+    int before = current_thread()->ceiling;
+    if (__forget_ceiling(ceiling) != before)
+        turnstile_syscall(SYS_thread_set_ceiling, current_thread()->ceiling);
 }

@@ -20,21 +20,21 @@ static int wait_until(pthread_cond_t *condition, pthread_mutex_t *mutex, uint64_
     unsigned relocks = mutex->relocks;
     mutex->relocks = 0;
     condition->header.contended++;
-    int ceiling = mutex->protocol == PTHREAD_PRIO_PROTECT ? mutex->ceiling : 0;
+    if (mutex->protocol == PTHREAD_PRIO_PROTECT)
+        __forget_ceiling(mutex->ceiling);
 
     long result = turnstile_syscall(SYS_condition_wait, &condition->header.word,
-                                    &mutex->header.word, deadline);
+                                    &mutex->header.word, deadline, current_thread()->ceiling);
     // The condition is not touched again: whoever woke us may have destroyed it already.
     if (result == 0 || result == -ETIMEDOUT || result == -EINTR) {
         poll_signals();
-        error = __retake_mutex(mutex, caller);
+        error = __take_mutex(mutex, FOREVER, caller);
     }
 
-    mutex->relocks = relocks;
-    if (ceiling && ceiling != mutex->ceiling && __raise_ceiling(mutex->ceiling) == 0)
-        __lower_ceiling(ceiling); // it was changed while we waited
+    if (!error)
+        mutex->relocks = relocks;
     allow_cancellation();
-    if (result == -EINTR || result == -EAGAIN) {
+    if (result == -EINTR) {
         cancellation_point(); // not after a signal, which a cancelled thread must not swallow
         return error;         // a spurious wake-up, as POSIX allows
     }

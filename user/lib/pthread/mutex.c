@@ -78,9 +78,10 @@ static int check(const pthread_mutex_t *mutex)
     return 0;
 }
 
-int __retake_mutex(pthread_mutex_t *mutex, unsigned caller)
+int __take_mutex(pthread_mutex_t *mutex, uint64_t deadline, unsigned caller)
 {
-    int error = take(mutex, FOREVER);
+    int error = mutex->protocol == PTHREAD_PRIO_PROTECT ? take_at_ceiling(mutex, deadline)
+                                                        : take(mutex, deadline);
     if (!error)
         mutex->header.taken_at = caller;
     return error;
@@ -99,12 +100,7 @@ static SLOW_PATH int lock(pthread_mutex_t *mutex, uint64_t deadline, unsigned ca
         mutex->relocks++;
         return 0;
     }
-
-    error = mutex->protocol == PTHREAD_PRIO_PROTECT ? take_at_ceiling(mutex, deadline)
-                                                    : take(mutex, deadline);
-    if (!error)
-        mutex->header.taken_at = caller;
-    return error;
+    return __take_mutex(mutex, deadline, caller);
 }
 
 // As on Linux, any thread may unlock a plain mutex. Every other kind knows its owner.

@@ -60,6 +60,11 @@ static int lock_to_read(pthread_rwlock_t *lock, uint64_t deadline, unsigned call
             continue;
         }
         int error = check_waiting(lock, word, deadline);
+        if (!error && !(word & (RWLOCK_WRITER | RWLOCK_WAITERS))) {
+            // The writer may have come and gone since. Set the flag first, then look again.
+            swap_acquire(&lock->header.word, word, word | RWLOCK_WAITERS);
+            continue;
+        }
         if (error || (error = wait_for_change(lock, word, deadline)))
             return error;
         waited = true;

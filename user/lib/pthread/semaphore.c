@@ -38,14 +38,12 @@ static SLOW_PATH int take(sem_t *semaphore, uint64_t deadline, unsigned caller)
     cancellation_point();
     if (semaphore->state != OBJECT_READY)
         return unusable(semaphore);
-    while (!try_to_take(semaphore)) {
+    if (!try_to_take(semaphore)) {
         if (deadline == BAD_DEADLINE)
             return fail(EINVAL);
         fetch_add(&semaphore->header.contended, 1);
         long result = cancellable_call(SYS_semaphore_wait, &semaphore->header.word, deadline);
-        if (result == 0)
-            break; // a post has handed us its unit
-        if (result != -EAGAIN)
+        if (result != 0) // otherwise a post has handed us its unit
             return fail(-result);
     }
     note_taken(&semaphore->header, caller);

@@ -84,6 +84,7 @@ void __destroy_values(void);
 // ceiling.c
 int __raise_ceiling(int ceiling);
 void __lower_ceiling(int ceiling);
+int __forget_ceiling(int ceiling); // gives the highest that is left, and does not tell the kernel
 
 // cancel.c
 void __act_on_cancellation(void);
@@ -100,15 +101,14 @@ static inline void cancellation_point(void)
 
 // Makes a system call that may wait, as a cancellation point. It gives -EINTR only after a signal
 // handler that does not ask for a restart.
-#define cancellable_call(number, ...)                                                              \
-    __extension__({                                                                                \
-        if (peek(&current_thread()->pending_signals) || peek(&current_thread()->cancel_requested)) \
-            __before_waiting();                                                                    \
-        long outcome;                                                                              \
-        do                                                                                         \
-            outcome = turnstile_syscall(number, __VA_ARGS__);                                      \
-        while (outcome == -EINTR && __should_restart(number));                                     \
-        outcome;                                                                                   \
+#define cancellable_call(number, ...)                          \
+    __extension__({                                            \
+        __before_waiting();                                    \
+        long outcome;                                          \
+        do                                                     \
+            outcome = turnstile_syscall(number, __VA_ARGS__);  \
+        while (outcome == -EINTR && __should_restart(number)); \
+        outcome;                                               \
     })
 
 // Between these two, asynchronous cancellation waits. They nest.

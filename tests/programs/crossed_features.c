@@ -1,0 +1,181 @@
+// Cases in which two features meet, and one could undo the other.
+#include "posix_cases.h"
+
+#include <fenv.h>
+
+static sem_t go, done;
+static volatile pid_t worker_id;
+
+static void set_priority(int priority)
+{
+    EXPECT(!pthread_setschedparam(pthread_self(), SCHED_FIFO, &(struct sched_param){priority}));
+}
+
+static void keep_to_hart(int hart)
+{
+    cpu_set_t harts;
+    CPU_ZERO(&harts);
+    CPU_SET(hart % sysconf(_SC_NPROCESSORS_ONLN), &harts);
+    EXPECT(pthread_setaffinity_np(pthread_self(), sizeof harts, &harts) == 0);
+}
+
+static pthread_t start_and_see_block(void *(*routine)(void *), long argument)
+{
+    worker_id = 0;
+    pthread_t thread = start(routine, (void *)argument);
+    while (!worker_id)
+        usleep(100);
+    await_blocked(worker_id);
+    return thread;
+}
+
+static pthread_rwlock_t rwlock = PTHREAD_RWLOCK_INITIALIZER;
+
+static void *write_on_cue(void *unused)
+{
+    set_priority(10);
+    keep_to_hart(1);
+    worker_id = gettid();
+    while (sem_wait(&go) == 0) {
+        pthread_rwlock_wrlock(&rwlock);
+        pthread_rwlock_unlock(&rwlock);
+        sem_post(&done);
+    }
+    return unused;
+}
+
+// The delay sweeps the reader's return across the writer's whole visit.
+static void a_reader_does_not_wait_for_a_writer_that_has_gone(void)
+{
+    keep_to_hart(0);
+    start_and_see_block(write_on_cue, 0);
+    for (int round = 0; round < 1500; round++) {
+        pthread_rwlock_rdlock(&rwlock);
+        sem_post(&go);
+        await_blocked(worker_id);
+        pthread_rwlock_unlock(&rwlock);
+        for (volatile int delay = rand() % (1 << round % 14); delay > 0; delay--)
+            continue;
+        pthread_rwlock_rdlock(&rwlock);
+        pthread_rwlock_unlock(&rwlock);
+        sem_wait(&done);
+    }
+}
+
+static void post_done(int number)
+{
+    (void)number;
+    sem_post(&done);
+}
+
+static void *signal_main_while_it_waits_for_a_stream(void *unused)
+{
+    sigset_t all;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, NULL);
+    flockfile(stdin);
+    worker_id = gettid();
+    while (sem_trywait(&go) != 0)
+        usleep(100);
+    await_blocked(getpid());
+    expect_success(IN_CHILD(kill(getppid(), SIGUSR1)));
+    funlockfile(stdin);
+    return unused;
+}
+
+static void a_library_lock_does_not_swallow_a_signal(void)
+{
+    signal(SIGUSR1, post_done);
+    start_and_see_block(signal_main_while_it_waits_for_a_stream, 0);
+    sem_post(&go);
+    flockfile(stdin);
+    EXPECT(sem_wait(&done) == 0);
+}
+
+static void *compute_for_ever(void *unused)
+{
+    pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, NULL);
+    for (;;)
+        worker_id = 1;
+    return unused;
+}
+
+static void a_signal_does_not_undo_a_cancellation(void)
+{
+    keep_to_hart(0);
+    signal(SIGUSR1, post_done);
+    pthread_t thread = start(compute_for_ever, NULL);
+    set_priority(10);
+    while (!worker_id)
+        usleep(100);
+    EXPECT(pthread_cancel(thread) == 0 && pthread_kill(thread, SIGUSR1) == 0);
+    EXPECT(finish(thread) == PTHREAD_CANCELED);
+}
+
+static void *exec_self(void *unused)
+{
+    char id[16];
+    sprintf(id, "%d", getpid());
+    execl("crossed_features", "crossed_features", id, NULL);
+    return unused;
+}
+
+static void exec_from_a_second_thread_keeps_the_process_id(void)
+{
+    EXPECT(died_of(status_of(IN_CHILD(finish(start(exec_self, NULL)))), SIGTERM));
+}
+
+static pthread_mutex_t mutex;
+static pthread_cond_t condition = PTHREAD_COND_INITIALIZER;
+static volatile long woken;
+
+static void *wait_at_priority(void *priority)
+{
+    set_priority((int)(long)priority);
+    pthread_mutex_lock(&mutex);
+    worker_id = gettid();
+    pthread_cond_wait(&condition, &mutex);
+    EXPECT(info_of(0).priority == 50);
+    pthread_mutex_unlock(&mutex);
+    EXPECT(info_of(0).priority == (long)priority);
+    woken = (long)priority;
+    sem_post(&done);
+    return NULL;
+}
+
+static void a_waiter_gives_up_the_ceiling_with_the_mutex(void)
+{
+    pthread_mutexattr_t attributes;
+    pthread_mutexattr_init(&attributes);
+    pthread_mutexattr_setprotocol(&attributes, PTHREAD_PRIO_PROTECT);
+    pthread_mutexattr_setprioceiling(&attributes, 50);
+    pthread_mutex_init(&mutex, &attributes);
+    for (int priority = 10; priority <= 30; priority += 10)
+        start_and_see_block(wait_at_priority, priority);
+    for (int priority = 30; priority >= 10; priority -= 10)
+        EXPECT(pthread_cond_signal(&condition) == 0 && sem_wait(&done) == 0 && woken == priority);
+}
+
+static void *rounding_mode(void *unused)
+{
+    (void)unused;
+    return (void *)(long)fegetround();
+}
+
+static void a_thread_inherits_the_rounding_mode(void)
+{
+    fesetround(FE_UPWARD);
+    EXPECT((long)finish(start(rounding_mode, NULL)) == FE_UPWARD);
+}
+
+int main(int count, char **words)
+{
+    if (count > 1)
+        return getpid() == atoi(words[1]) ? raise(SIGTERM) : 1;
+    RUN_CASES(CASE(a_reader_does_not_wait_for_a_writer_that_has_gone),
+              CASE(a_library_lock_does_not_swallow_a_signal),
+              CASE(a_signal_does_not_undo_a_cancellation),
+              CASE(exec_from_a_second_thread_keeps_the_process_id),
+              CASE(a_waiter_gives_up_the_ceiling_with_the_mutex),
+              CASE(a_thread_inherits_the_rounding_mode));
+}
