@@ -83,6 +83,25 @@ static void stacks(void)
     EXPECT(place > own && place < own + sizeof own);
 }
 
+static void *descend(void *depth)
+{
+    volatile char bytes[1000] = {0};
+    return depth ? descend((char *)depth - 1) + bytes[0] : NULL;
+}
+
+static void a_guard_ends_a_small_stack(void)
+{
+    pthread_attr_t attributes;
+    pthread_t thread;
+    pthread_attr_init(&attributes);
+    EXPECT(pthread_attr_setstacksize(&attributes, 64 << 10) == 0);
+    EXPECT(pthread_attr_setguardsize(&attributes, 4096) == 0);
+    EXPECT(pthread_create(&thread, &attributes, descend, (void *)40) == 0);
+    finish(thread);
+    (void)OUTPUT_OF(pthread_create(&thread, &attributes, descend, (void *)80); finish(thread));
+    EXPECT(died_of(last_status, SIGSEGV));
+}
+
 static __thread int own_number = 7;
 
 static void *identify(void *unused)
@@ -333,8 +352,8 @@ int main(void)
     sem_init(&ready, 0, 0);
     sem_init(&never, 0, 0);
     RUN_CASES(CASE(join_and_detach), CASE(more_detached_threads_than_fit_at_once), CASE(stacks),
-              CASE(identity), CASE(keys), CASE(once), CASE(cancellation_points),
-              CASE(a_cancelled_waiter_holds_the_mutex), CASE(disabled_cancellation),
-              CASE(a_thread_that_only_prints_can_be_cancelled), CASE(ways_to_end),
-              CASE(c11_threads));
+              CASE(a_guard_ends_a_small_stack), CASE(identity), CASE(keys), CASE(once),
+              CASE(cancellation_points), CASE(a_cancelled_waiter_holds_the_mutex),
+              CASE(disabled_cancellation), CASE(a_thread_that_only_prints_can_be_cancelled),
+              CASE(ways_to_end), CASE(c11_threads));
 }

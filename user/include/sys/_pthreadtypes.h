@@ -25,6 +25,7 @@ typedef struct {
     int policy;
     int priority;
     int destroyed;
+    int wants_guard;        // the program has asked for one itself
     unsigned long affinity; // 0 for the creator's
     void *stack;            // the lowest address of a stack that the program supplies, or null
     size_t stack_size;      // 0 for the default

@@ -127,6 +127,7 @@ int pthread_attr_getguardsize(const pthread_attr_t *attributes, size_t *size)
 int pthread_attr_setguardsize(pthread_attr_t *attributes, size_t size)
 {
     attributes->guard_size = size;
+    attributes->wants_guard = size > 0;
     return 0;
 }
 

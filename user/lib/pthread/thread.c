@@ -33,11 +33,14 @@ static uintptr_t choose_stack(struct thread *thread, const pthread_attr_t *attri
         thread->stack = (char *)address;
         thread->stack_is_mapped = true;
     } else {
-        if (attributes->stack_size) { // it is told the size that it asked for, but may use the slot
-            thread->stack += thread->stack_size - attributes->stack_size;
-            thread->stack_size = attributes->stack_size;
-        }
-        return (uintptr_t)thread & -16UL;
+        uintptr_t top = (uintptr_t)thread;
+        size_t size = attributes->stack_size ? attributes->stack_size : USER_STACK_SIZE;
+        if (attributes->wants_guard && (uintptr_t)thread->stack + size < top)
+            top = (uintptr_t)thread->stack + size; // so that it ends at the slot's guard
+        else // it is told the size that it asked for, but may use the whole slot
+            thread->stack += USER_STACK_SIZE - size;
+        thread->stack_size = size;
+        return top & -16UL;
     }
     thread->stack_size = attributes->stack_size;
     return ((uintptr_t)thread->stack + thread->stack_size) & -16UL;
