@@ -119,6 +119,16 @@ static void a_parent_hears_of_its_childs_end(void)
     EXPECT(sender == child && waitpid(child, NULL, WNOHANG) == child);
 }
 
+static void with_sigchld_ignored_wait_outlasts_every_child(void)
+{
+    int *ended = shared(sizeof *ended);
+    signal(SIGCHLD, SIG_IGN);
+    for (int i = 0; i < CROWD; i++)
+        IN_CHILD(__atomic_fetch_add(ended, 1, __ATOMIC_SEQ_CST));
+    EXPECT_ERROR(wait(NULL), ECHILD);
+    EXPECT(*ended == CROWD);
+}
+
 static sigjmp_buf escape;
 
 static void leap(int number)
@@ -159,6 +169,7 @@ int main(void)
               CASE(timers_interrupt_waits_and_loops),
               CASE(an_alarm_ends_a_process_but_does_not_keep_one),
               CASE(handlers_run_in_other_processes), CASE(only_an_uncaught_signal_ends_a_process),
-              CASE(a_parent_hears_of_its_childs_end), CASE(leaving_a_handler_by_a_jump),
-              CASE(system_v_shared_memory));
+              CASE(a_parent_hears_of_its_childs_end),
+              CASE(with_sigchld_ignored_wait_outlasts_every_child),
+              CASE(leaving_a_handler_by_a_jump), CASE(system_v_shared_memory));
 }

@@ -126,16 +126,25 @@ int execle(const char *path, const char *first, ...)
     return result;
 }
 
+// A program that ignores SIGCHLD is told of no child: it waits for them all, and then gets ECHILD.
+static pid_t wait_for(pid_t child, int *status, int at_once)
+{
+    long result;
+    do
+        result = cancellable_call(SYS_wait, child, status, at_once);
+    while (result > 0 && __is_ignored(SIGCHLD));
+    return (pid_t)posix_result(result);
+}
+
 // No process ever stops, and a job is one process group.
 pid_t waitpid(pid_t child, int *status, int options)
 {
     if (options & ~(WNOHANG | WUNTRACED | WCONTINUED))
         return (pid_t)posix_result(-EINVAL);
-    return (pid_t)posix_result(
-        cancellable_call(SYS_wait, child ? child : -1, status, options & WNOHANG));
+    return wait_for(child ? child : -1, status, options & WNOHANG);
 }
 
 REPLACEABLE pid_t wait(int *status)
 {
-    return (pid_t)posix_result(cancellable_call(SYS_wait, -1, status, false));
+    return wait_for(-1, status, false);
 }

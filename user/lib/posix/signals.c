@@ -35,6 +35,11 @@ bool __is_caught(int number)
     return actions[number].sa_handler != SIG_DFL;
 }
 
+bool __is_ignored(int number)
+{
+    return actions[number].sa_handler == SIG_IGN;
+}
+
 // Tells the kernel which signals from other processes to note, and not to end this one for.
 static void update_mailbox(void)
 {

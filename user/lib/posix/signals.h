@@ -35,6 +35,7 @@ static inline void poll_signals(void)
 }
 
 bool __is_caught(int number);
+bool __is_ignored(int number);
 void __raise(int number);
 _Noreturn void __die_of(int number);
 
