@@ -16,7 +16,7 @@ PROGRAMS = sorted(path.stem for path in (ROOT / "tests/programs").glob("posix_*.
 HABITS = r"""
 #define N 5
 HEADERS
-#ifndef __linux__
+#if !defined(__linux__) || !defined(linux)
 #error course headers keep their semaphores here
 #endif
 int infinity, itoa, strupr, warning, mutex_lock;

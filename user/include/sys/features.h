@@ -6,6 +6,12 @@
 #define _POSIX_C_SOURCE 199506L
 #endif
 
+// Outside the strict modes, gcc on Linux defines these too. Course code tests `#ifdef linux`.
+#if defined(__linux__) && !defined(__STRICT_ANSI__)
+#define linux 1
+#define unix 1
+#endif
+
 // clock_t is signed, as on Linux.
 #define __machine_clock_t_defined
 #define _CLOCK_T_ long
