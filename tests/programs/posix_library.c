@@ -4,10 +4,13 @@
 #include <assert.h>
 #include <ctype.h>
 #include <getopt.h>
+#include <limits.h>
 #include <math.h>
 #include <stdint.h>
 #include <sys/time.h>
+#include <sys/timeb.h>
 
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
 #pragma GCC diagnostic ignored "-Wuse-after-free"
 #pragma GCC diagnostic ignored "-Wfree-nonheap-object"
 
@@ -124,6 +127,29 @@ static void threads_share_hidden_state(void)
     finish(start(go_on_from_main, localtime(&(time_t){0})));
 }
 
+static void a_private_stream_gives_the_same_numbers(void)
+{
+    struct drand48_data data;
+    double real;
+    long whole;
+    srand48(7);
+    EXPECT(srand48_r(7, &data) == 0);
+    EXPECT(drand48_r(&data, &real) == 0 && real == drand48());
+    EXPECT(lrand48_r(&data, &whole) == 0 && whole == lrand48());
+    EXPECT(mrand48_r(&data, &whole) == 0 && whole == mrand48());
+}
+
+static void rarer_calls(void)
+{
+    char text[32];
+    EXPECT(strfromd(text, sizeof text, "%.2f", 2.5) == 4);
+    EXPECT_TEXT(text, "2.50");
+    EXPECT(sysconf(_SC_MQ_PRIO_MAX) == MQ_PRIO_MAX);
+    struct timeb now;
+    time_t before = time(NULL);
+    EXPECT(ftime(&now) == 0 && now.time >= before && now.millitm < 1000);
+}
+
 static int compare_tens(const void *first, const void *second)
 {
     return *(const int *)first / 10 - *(const int *)second / 10;
@@ -185,5 +211,5 @@ int main(int count, char **words)
     RUN_CASES(CASE(blocks_never_overlap), CASE(freed_blocks_merge), CASE(misuse_ends_the_program),
               CASE(copies_at_every_alignment), CASE(threads_share_hidden_state),
               CASE(sorting_keeps_ties_in_order), CASE(options), CASE(classes_of_characters),
-              CASE(clocks));
+              CASE(clocks), CASE(a_private_stream_gives_the_same_numbers), CASE(rarer_calls));
 }

@@ -65,7 +65,37 @@ REPLACEABLE unsigned short *seed48(unsigned short seed[3])
     return previous;
 }
 
+static struct drand48_data seeded(long seed)
+{
+    return (struct drand48_data){{0x330e, (unsigned short)seed, (unsigned short)(seed >> 16)}};
+}
+
 REPLACEABLE void srand48(long seed)
 {
-    seed48((unsigned short[]){0x330e, (unsigned short)seed, (unsigned short)(seed >> 16)});
+    struct drand48_data data = seeded(seed);
+    seed48(data.__state);
+}
+
+int srand48_r(long seed, struct drand48_data *data)
+{
+    *data = seeded(seed);
+    return 0;
+}
+
+int drand48_r(struct drand48_data *data, double *result)
+{
+    *result = erand48(data->__state);
+    return 0;
+}
+
+int lrand48_r(struct drand48_data *data, long *result)
+{
+    *result = nrand48(data->__state);
+    return 0;
+}
+
+int mrand48_r(struct drand48_data *data, long *result)
+{
+    *result = jrand48(data->__state);
+    return 0;
 }

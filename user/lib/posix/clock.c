@@ -3,6 +3,7 @@
 
 #include <sys/resource.h>
 #include <sys/time.h>
+#include <sys/timeb.h>
 #include <sys/times.h>
 #include <unistd.h>
 
@@ -127,6 +128,13 @@ REPLACEABLE time_t time(time_t *result)
     if (result)
         *result = seconds;
     return seconds;
+}
+
+REPLACEABLE int ftime(struct timeb *result)
+{
+    struct timeval now = to_timeval(read_clock(CLOCK_REALTIME));
+    *result = (struct timeb){.time = now.tv_sec, .millitm = now.tv_usec / 1000};
+    return 0;
 }
 
 int timespec_get(struct timespec *time, int base)

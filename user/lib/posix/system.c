@@ -97,6 +97,8 @@ long sysconf(int name)
         return ATEXIT_MAX;
     case _SC_LINE_MAX:
         return LINE_MAX;
+    case _SC_MQ_PRIO_MAX:
+        return MQ_PRIO_MAX;
     case _SC_SEM_VALUE_MAX:
         return SEM_VALUE_MAX;
     case _SC_THREAD_KEYS_MAX:

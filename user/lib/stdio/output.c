@@ -11,6 +11,10 @@ int vfprintf(FILE *file, const char *format, va_list arguments)
     return __end_call(file) ? length : EOF;
 }
 
+// gcvt and strfromd call it by this name, which would bring in picolibc's as a second definition.
+int __d_vfprintf(FILE *file, const char *format, va_list arguments)
+    __attribute__((alias("vfprintf")));
+
 // Gives how many bytes were written.
 static size_t put_bytes(FILE *file, const char *bytes, size_t length)
 {
