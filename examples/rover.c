@@ -1,10 +1,11 @@
-// A priority inversion, on one hart: see docs/debugging.md.
+// A priority inversion. Run it with CPUS=1: see docs/debugging.md.
 #include <pthread.h>
+#include <semaphore.h>
 #include <stdio.h>
 #include <time.h>
-#include <unistd.h>
 
 pthread_mutex_t bus;
+sem_t obstacle, packet; // The logger posts these, so that they always come at the worst moment.
 
 long milliseconds(clockid_t clock)
 {
@@ -23,21 +24,25 @@ void compute(long length)
 void *logger(void *unused)
 {
     pthread_mutex_lock(&bus);
-    compute(10);
+    compute(3);
+    sem_post(&obstacle);
+    compute(3);
+    sem_post(&packet);
+    compute(4);
     pthread_mutex_unlock(&bus);
     return unused;
 }
 
 void *radio(void *unused)
 {
-    usleep(6000);
+    sem_wait(&packet);
     compute(30);
     return unused;
 }
 
 void *control(void *unused)
 {
-    usleep(3000);
+    sem_wait(&obstacle);
     long asked = milliseconds(CLOCK_MONOTONIC);
     pthread_mutex_lock(&bus);
     long waited = milliseconds(CLOCK_MONOTONIC) - asked;
@@ -61,6 +66,8 @@ pthread_t start(void *(*routine)(void *), int priority)
 
 int main(void)
 {
+    sem_init(&obstacle, 0, 0);
+    sem_init(&packet, 0, 0);
     pthread_mutex_init(&bus, NULL);
     pthread_t threads[] = {start(control, 90), start(radio, 50), start(logger, 10)};
     for (int i = 0; i < 3; i++)
