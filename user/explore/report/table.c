@@ -6,9 +6,12 @@
 #include <string.h>
 
 #define MAX_ROWS 24
+#define EXCERPT_ROWS 14 // if they do not all fit
 #define MAX_COLUMNS 6
 #define PAGE_WIDTH 100
+#define INDENT 2
 #define GAP 3
+#define ASSERTED_READS 4
 #define CELL_SIZE (3 * NAME_SIZE)
 
 // What a step scores.
@@ -31,21 +34,32 @@ static bool is_shared(const struct step *step)
 {
     for_each_entry (other)
         if (other->step.object == step->object && other->step.task != step->task &&
-            !(only_reads(step) && only_reads(&other->step)))
+            other->step.operation != OP_INIT && !(only_reads(step) && only_reads(&other->step)))
             return true;
     return false;
 }
 
-// Whether the task has read the same at the same place, with no write to it since.
+static bool was_used_before(const struct entry *entry)
+{
+    for (const struct entry *other = log_entries; other < entry; other++)
+        if (other->step.object == entry->step.object && other->step.task != entry->step.task)
+            return true;
+    return false;
+}
+
+// Whether the task has done the same at the same place, with no change to the object since.
 static bool is_repeat(const struct entry *entry)
 {
     const struct step *step = &entry->step;
+    bool is_livelock = record->outcome.ending == ENDING_LIVELOCK;
     for (const struct entry *other = entry; other-- > log_entries;) {
         if (other->step.object != step->object)
             continue;
-        if (other->step.value != step->value || !is_access(other->step.operation))
+        if (other->step.value != step->value || !(is_access(other->step.operation) || is_livelock))
             return false;
-        if (other->step.task == step->task && other->step.site == step->site)
+        if (other->step.task == step->task && other->step.site == step->site &&
+            other->step.operation == step->operation &&
+            (is_access(step->operation) || other->step.result == step->result))
             return true;
     }
     return false;
@@ -55,12 +69,14 @@ static bool is_worth_a_row(const struct entry *entry)
 {
     const struct step *step = &entry->step;
     if (step->operation == OP_SLEEP)
-        return step->result == RESULT_BLOCKED && is_own_line(step->site);
+        return step->result == RESULT_BLOCKED && is_own_line(step->site) && !is_repeat(entry);
     if (step->operation == OP_CANCEL || step->result == RESULT_UNHEARD)
         return true;
-    if (acts_on_task(step->operation) || !step->object || !is_shared(step))
+    if (step->operation == OP_INIT)
+        return was_used_before(entry);
+    if (acts_on_task(step->operation) || !step->object || !is_shared(step) || is_repeat(entry))
         return false;
-    return !is_access(step->operation) || (!is_repeat(entry) && is_own_line(step->site));
+    return !is_access(step->operation) || is_own_line(step->site);
 }
 
 static void insist_on(const struct step *step)
@@ -68,13 +84,30 @@ static void insist_on(const struct step *step)
     log_entry_for(step)->score = ESSENTIAL;
 }
 
+// The last thing that it read is likelier to matter than an unlock after that.
 static void insist_on_last_row_of(const struct task *task)
 {
-    for (int i = log_length - 1; i >= 0; i--) {
-        if (log_entries[i].step.task == task->number && log_entries[i].score) {
-            log_entries[i].score = ESSENTIAL;
+    struct entry *last = NULL;
+    for_each_entry (entry)
+        if (entry->step.task == task->number && entry->score && entry->step.object &&
+            entry->step.operation != OP_UNLOCK)
+            last = entry;
+    if (last)
+        last->score = ESSENTIAL;
+}
+
+// What an assertion looked at is worth seeing even if no other task has touched it yet.
+static void insist_on_asserted_reads(const struct task *failed)
+{
+    struct name line = line_name(record->outcome.site);
+    for (int i = log_length - 1, found = 0; i >= 0 && found < ASSERTED_READS; i--) {
+        const struct step *step = &log_entries[i].step;
+        if (step->task != failed->number)
+            continue;
+        if (!only_reads(step) || strcmp(line_name(step->site).text, line.text) != 0)
             return;
-        }
+        log_entries[i].score = ESSENTIAL;
+        found++;
     }
 }
 
@@ -100,6 +133,8 @@ static void find_essential_steps(const struct task *failed)
     } else {
         insist_on_last_row_of(failed);
     }
+    if (outcome->ending == ENDING_ASSERTION)
+        insist_on_asserted_reads(failed);
 }
 
 static void score_relations(void)
@@ -114,6 +149,31 @@ static void score_relations(void)
         }
         entry->score += by_culprit * BY_CULPRIT + on_key_object * ON_KEY_OBJECT;
     }
+}
+
+static bool is_bystander(unsigned task)
+{
+    for_each_entry (entry)
+        if (entry->step.task == task && entry->score >= ON_KEY_OBJECT)
+            return false;
+    return true;
+}
+
+static void drop_bystanders(void)
+{
+    for_each_task (task)
+        if (is_bystander(task->number))
+            for_each_entry (entry)
+                if (entry->step.task == task->number)
+                    entry->score = 0;
+}
+
+static int count_rows(void)
+{
+    int count = 0;
+    for_each_entry (entry)
+        count += entry->score > 0;
+    return count;
 }
 
 // `direction` is 1 for the rows after a switch, and -1 for those before one.
@@ -136,6 +196,7 @@ struct table {
     int row_count, column_count;
     const struct entry *rows[MAX_ROWS];
     unsigned columns[MAX_COLUMNS]; // the tasks
+    int starts[MAX_COLUMNS];       // on the page
     bool is_partial;
 };
 
@@ -147,13 +208,12 @@ static int column_of(const struct table *table, unsigned task)
     return column;
 }
 
-static void add_row(struct table *table, const struct entry *entry)
+// Returns false if there is no room for its column.
+static bool add_row(struct table *table, const struct entry *entry)
 {
     unsigned task = entry->step.task;
-    if (table->row_count == MAX_ROWS || column_of(table, task) == MAX_COLUMNS) {
-        table->is_partial = true;
-        return;
-    }
+    if (column_of(table, task) == MAX_COLUMNS)
+        return false;
     if (column_of(table, task) == table->column_count) {
         int place = table->column_count++;
         for (; place > 0 && table->columns[place - 1] > task; place--)
@@ -164,20 +224,31 @@ static void add_row(struct table *table, const struct entry *entry)
     for (; place > 0 && table->rows[place - 1] > entry; place--)
         table->rows[place] = table->rows[place - 1];
     table->rows[place] = entry;
+    return true;
 }
 
-static void pick_rows(struct table *table)
+// Takes the best rows. One that is left out keeps a score that is not 0.
+static void pick_rows(struct table *table, int limit)
 {
-    while (!(table->is_partial && table->row_count == MAX_ROWS)) {
+    while (table->row_count < limit) {
         struct entry *best = NULL;
         for_each_entry (entry)
-            if (entry->score && (!best || entry->score >= best->score))
+            if (entry->score > 0 && (!best || entry->score >= best->score))
                 best = entry;
         if (!best)
             return;
-        add_row(table, best);
-        best->score = 0;
+        best->score = add_row(table, best) ? 0 : -1;
     }
+}
+
+// Whether steps that matter lie between two rows, or lay there before the log dropped them.
+static bool has_gap(const struct entry *above, const struct entry *below)
+{
+    for (const struct entry *entry = above + 1; entry <= below; entry++)
+        if (entry->score || (entry[-1].step.task == entry->step.task &&
+                             entry[-1].step.number + 1 < entry->step.number))
+            return true;
+    return false;
 }
 
 static bool is_same_step(const struct step *first, const struct step *second)
@@ -195,22 +266,50 @@ static int write_cell(char cell[CELL_SIZE], const struct entry *entry)
                     step_name(step).text, races ? " (race)" : "");
 }
 
-// A row has one cell, so when the page is too narrow a cell may reach under the next heading.
-static int column_width(const struct table *table)
+// Makes no column wider than `most`, unless for its heading. Returns whether the table fits.
+static bool place_columns(struct table *table, const int widest_cells[MAX_COLUMNS], int most)
 {
-    char cell[CELL_SIZE];
-    int widest = 0;
+    bool fits = true;
+    for (int i = 0, start = INDENT; i < table->column_count; i++) {
+        int heading = (int)strlen(task_name(table->columns[i]).text);
+        int width = widest_cells[i] < most ? widest_cells[i] : most;
+        table->starts[i] = start;
+        fits &= start + widest_cells[i] <= PAGE_WIDTH && start + heading <= PAGE_WIDTH;
+        start += (width > heading ? width : heading) + GAP;
+    }
+    return fits;
+}
+
+// A row has one cell, so when the page is too narrow a cell may reach under the next heading.
+static void lay_out(struct table *table)
+{
+    int widest_cells[MAX_COLUMNS] = {0};
     for (int i = 0; i < table->row_count; i++) {
+        char cell[CELL_SIZE];
         int length = write_cell(cell, table->rows[i]);
-        widest = length > widest ? length : widest;
+        int *widest = &widest_cells[column_of(table, table->rows[i]->step.task)];
+        *widest = length > *widest ? length : *widest;
     }
-    int room = (PAGE_WIDTH - widest) / (table->column_count > 1 ? table->column_count - 1 : 1);
-    int width = widest + GAP < room ? widest + GAP : room;
+    for (int most = PAGE_WIDTH / 2; !place_columns(table, widest_cells, most) && most > 0; most--) {
+    }
+}
+
+static void print_rows(const struct table *table)
+{
     for (int i = 0; i < table->column_count; i++) {
-        int needed = (int)strlen(task_name(table->columns[i]).text) + GAP;
-        width = needed > width ? needed : width;
+        int width = i + 1 < table->column_count ? table->starts[i + 1] - table->starts[i] : 0;
+        print("%*s%-*s", i == 0 ? INDENT : 0, "", width, task_name(table->columns[i]).text);
     }
-    return width;
+    print("\n");
+    for (int i = 0; i < table->row_count; i++) {
+        const struct entry *row = table->rows[i];
+        int start = table->starts[column_of(table, row->step.task)];
+        char cell[CELL_SIZE];
+        write_cell(cell, row);
+        if (i > 0 && has_gap(table->rows[i - 1], row))
+            print("%*s...\n", start, "");
+        print("%*s%s\n", start, "", cell);
+    }
 }
 
 void print_table(const struct task *failed)
@@ -219,23 +318,20 @@ void print_table(const struct task *failed)
         entry->score = is_worth_a_row(entry) ? SHARED : 0;
     find_essential_steps(failed);
     score_relations();
+    struct table table = {.is_partial = count_rows() > MAX_ROWS};
+    if (table.is_partial)
+        drop_bystanders();
     score_nearness(1);
     score_nearness(-1);
-    struct table table = {0};
-    pick_rows(&table);
+    pick_rows(&table, count_rows() > MAX_ROWS ? EXCERPT_ROWS : MAX_ROWS);
     if (table.row_count == 0)
         return;
+    for_each_entry (entry)
+        table.is_partial |= entry->score != 0;
 
-    int width = column_width(&table);
-    print("\n  ");
-    for (int i = 0; i < table.column_count; i++)
-        print("%-*s", i + 1 < table.column_count ? width : 0, task_name(table.columns[i]).text);
+    lay_out(&table);
     print("\n");
-    for (int i = 0; i < table.row_count; i++) {
-        char cell[CELL_SIZE];
-        write_cell(cell, table.rows[i]);
-        print("  %*s%s\n", width * column_of(&table, table.rows[i]->step.task), "", cell);
-    }
+    print_rows(&table);
     if (table.is_partial)
         print("  (Only the steps nearest to the failure and the switches are shown.)\n");
 }
