@@ -65,8 +65,11 @@ struct task {
     struct clock seen_relaxed;  // what its next acquire fence will bring
     void (*once_routine)(void); // that it has passed to pthread_once
 
-    int64_t rank; // among those that can run, the strategy picks the highest
-    bool is_held; // but passes over these
+    int64_t rank;        // among those that can run, the strategy picks the highest
+    bool is_held;        // but passes over these
+    bool sits_out;       // while the others take turns
+    uint32_t locks_held; // roughly: a semaphore counts as one too
+    uint32_t turn_end;   // its count of changes when its turn will be over
 
     uint32_t clock_reads; // since it last blocked
     uint64_t polling_since;

@@ -8,9 +8,8 @@
 
 enum style {
     // Probabilistic concurrency testing: ranks are fixed, but at a few random steps the running
-    // task drops below all others. It finds a bug that needs d orderings with odds of 1/(n
-    // k^(d-1)),
-    // for n tasks and k steps.
+    // task drops below all others. With n tasks and k steps, it finds a bug that needs d
+    // orderings with odds of one in n * k^(d-1).
     STYLE_PCT,
     // Now and then, or at every step, any task is as likely as any other to go next.
     STYLE_RANDOM,
@@ -18,8 +17,12 @@ enum style {
     // can be put off for long, and steps that do not affect each other use up no luck.
     STYLE_CONFLICTS,
     // Whoever reaches one of a few random places in the code stays there while any other can run.
-    // That lines up any number of threads in the same window, which PCT must do one by one.
+    // That lines up any number of threads in the same window, which PCT must do one by one. Or
+    // whoever has a lock stays where it asks for another, which is how a deadlock builds up.
     STYLE_HOLD,
+    // Tasks take turns, of one change to shared state or of a few, and some sit out until the rest
+    // are done. Chance alone would almost never keep two threads in lock-step for long.
+    STYLE_TURNS,
 };
 
 static uint64_t random_state;
@@ -27,7 +30,8 @@ static enum style style;
 static uint32_t drop_points[MAX_DEPTH], drop_count;
 static uint32_t held_sites[MAX_HELD_SITES];
 static uint32_t hold_odds, switch_odds; // one in so many
-static bool may_wake_early, delays_exit, chooses_everywhere;
+static uint32_t longest_turn;           // in changes
+static bool holds_nested_locks, may_wake_early, delays_exit, chooses_everywhere;
 static uint32_t slice, slice_end;
 static int64_t lowest_rank;
 
@@ -43,8 +47,9 @@ static int64_t random_rank(void)
 
 static enum style style_of(const struct plan *plan)
 {
-    static const enum style mix[] = {STYLE_PCT, STYLE_CONFLICTS, STYLE_HOLD, STYLE_RANDOM,
-                                     STYLE_PCT, STYLE_CONFLICTS, STYLE_HOLD, STYLE_PCT};
+    static const enum style mix[] = {STYLE_PCT,    STYLE_CONFLICTS, STYLE_HOLD,
+                                     STYLE_RANDOM, STYLE_PCT,       STYLE_CONFLICTS,
+                                     STYLE_HOLD,   STYLE_PCT,       STYLE_TURNS};
     if (plan->strategy == EXPLORE_MIXED)
         return mix[plan->number % (sizeof mix / sizeof *mix)];
     return plan->strategy == EXPLORE_PCT ? STYLE_PCT : STYLE_RANDOM;
@@ -62,7 +67,8 @@ static void plan_drops(uint32_t count)
 
 static void plan_holds(void)
 {
-    uint32_t known = record->lessons.choice_sites.count;
+    holds_nested_locks = random_below(8) == 0;
+    uint32_t known = holds_nested_locks ? 0 : record->lessons.choice_sites.count;
     known = known < MAX_CHOICE_SITES ? known : MAX_CHOICE_SITES;
     for (uint32_t i = 0, count = 1 + random_below(MAX_HELD_SITES); known && i < count; i++)
         held_sites[i] = record->lessons.choice_site_list[random_below(known)];
@@ -81,6 +87,7 @@ void strategy_begin(void)
         plan_holds();
         plan_drops(random_below(2));
     }
+    longest_turn = random_below(3) ? 1 : 2 + random_below(3);
     switch_odds = 1 << random_below(4);
     may_wake_early = plan->number > 0 && random_below(2);
     delays_exit = random_below(4) > 0;
@@ -91,6 +98,11 @@ void strategy_begin(void)
 void strategy_add_task(struct task *task)
 {
     task->rank = random_rank();
+    if (style == STYLE_TURNS) {
+        // The first task often only starts the others, and then looks at the result.
+        task->sits_out = random_below(4) < (task->number == 0 ? 3 : 1);
+        task->turn_end = 1 + random_below(longest_turn);
+    }
 }
 
 static void learn_site(uint32_t site)
@@ -102,14 +114,30 @@ static void learn_site(uint32_t site)
     site_set_add(&lessons->choice_sites, site);
 }
 
-static bool should_hold(const struct step *step)
+static bool should_hold(const struct task *task)
 {
+    const struct step *step = &task->step;
+    if (task->sits_out && step->operation != OP_CREATE)
+        return true;
     if (step->operation == OP_EXIT && delays_exit) // or the others would often never run
         return true;
     for (int i = 0; i < MAX_HELD_SITES; i++)
         if (held_sites[i] && held_sites[i] == step->site)
             return random_below(hold_odds) == 0;
     return false;
+}
+
+// Keeps count of the task's locks. Returns whether its next step asks for one on top of another.
+static bool nests_lock(struct task *task)
+{
+    enum operation operation = task->step.operation;
+    if (task->state != TASK_READY)
+        return false; // it has blocked in a step that is already counted
+    if ((operation == OP_UNLOCK || operation == OP_SEM_POST) && task->locks_held > 0)
+        task->locks_held--;
+    bool takes = operation == OP_LOCK || operation == OP_READ_LOCK || operation == OP_WRITE_LOCK ||
+                 operation == OP_SEM_WAIT;
+    return takes && task->locks_held++ > 0;
 }
 
 static bool only_reads(const struct step *step)
@@ -133,11 +161,17 @@ static void change_ranks(struct task *self)
     if (style == STYLE_RANDOM && (self->state != TASK_READY || random_below(switch_odds) == 0))
         for_each_task (task)
             task->rank = random_rank();
+    if (style == STYLE_TURNS && self->spin.changes >= self->turn_end) {
+        self->turn_end = self->spin.changes + 1 + random_below(longest_turn);
+        self->rank = --lowest_rank;
+    }
     for (uint32_t i = 0; i < drop_count; i++)
         if (drop_points[i] == choice)
             self->rank = --lowest_rank;
+    if (holds_nested_locks && nests_lock(self))
+        self->rank = --lowest_rank;
     learn_site(self->step.site);
-    self->is_held = should_hold(&self->step);
+    self->is_held = should_hold(self);
 }
 
 // Whatever it waits for may be the work of any task, so none may be kept back now.
