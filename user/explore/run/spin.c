@@ -87,7 +87,7 @@ void watch_step(const struct step *step, bool has_changed)
 static uint64_t hash_state(const uint64_t *stack)
 {
     jmp_buf registers = {0};
-    setjmp(registers);
+    (void)setjmp(registers);
     uint64_t hash = scramble(running->step.object ^ (uint64_t)running->step.site << 32);
     for (size_t i = 0; i < sizeof registers / sizeof(uint64_t); i++)
         hash = scramble(hash ^ ((const uint64_t *)registers)[i]);

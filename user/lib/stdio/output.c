@@ -13,7 +13,9 @@ int vfprintf(FILE *file, const char *format, va_list arguments)
 
 // gcvt and strfromd call it by this name, which would bring in picolibc's as a second definition.
 int __d_vfprintf(FILE *file, const char *format, va_list arguments)
-    __attribute__((alias("vfprintf")));
+{
+    return vfprintf(file, format, arguments);
+}
 
 // Gives how many bytes were written.
 static size_t put_bytes(FILE *file, const char *bytes, size_t length)
