@@ -5,7 +5,7 @@
 #include "user/explore/driver/driver.h"
 
 #define MAX_RUNS 2000
-#define MAX_EFFORT 12000000
+#define MAX_EFFORT 4000000
 #define RUN_EFFORT 1000 // what starting one costs
 
 static struct schedule best;

@@ -39,6 +39,7 @@ struct spin {
         uint32_t changes; // the task's own, when it last read this
         uint64_t value;
     } reads[WATCHED_READS];
+    uintptr_t refused;     // the object that it last tried for in vain
     uint32_t changes;      // how many of its steps have changed something
     uint32_t last_poll;    // the run's step count when it last repeated a read many times
     uint32_t last_work;    // and when it last did anything but sleep, yield or compute

@@ -7,6 +7,7 @@
 
 #define SPIN_REPEATS 2
 #define POLL_REPEATS 16
+#define LONG_SPIN_TURN 32
 #define HASHED_WORDS 256 // of a task's stack
 
 uint32_t last_change;
@@ -22,10 +23,25 @@ static bool is_idle(enum operation operation)
     return operation == OP_SLEEP || operation == OP_YIELD || operation == OP_COMPUTE;
 }
 
-// Locks are left out: a loop that takes one and gives it back has changed nothing.
+static bool forget_refusals(uintptr_t lock)
+{
+    bool any = false;
+    for_each_task (task) {
+        if (task != running && task->spin.refused == lock) {
+            task->spin.refused = 0;
+            any = true;
+        }
+    }
+    return any;
+}
+
+// A loop that takes a lock and gives it back has changed nothing, unless another task tried for the
+// lock meanwhile and could have it now.
 static bool changes_object(const struct step *step)
 {
     switch (step->operation) {
+    case OP_UNLOCK:
+        return forget_refusals(step->object);
     case OP_SEM_WAIT:
     case OP_SEM_TRY:
     case OP_SEM_POST:
@@ -60,8 +76,10 @@ static void count_repeat(struct spin *spin, const struct step *step)
         return;
     }
     read->repeats++;
+    // A loop that only counts up to a shared limit looks the same, and switches are dear.
+    bool is_due = read->repeats < POLL_REPEATS || read->repeats % LONG_SPIN_TURN == 0;
     if (read->repeats >= SPIN_REPEATS &&
-        (read->changes == spin->changes || is_idle(step->operation)))
+        ((read->changes == spin->changes && is_due) || is_idle(step->operation)))
         running->gives_way = true;
     if (read->repeats >= POLL_REPEATS && !is_idle(step->operation))
         spin->last_poll = record->outcome.steps;
@@ -75,6 +93,8 @@ void watch_step(const struct step *step, bool has_changed)
         note_change();
     else if (only_looks(step) || (is_idle(step->operation) && step->result != RESULT_TIMED_OUT))
         count_repeat(spin, step);
+    if (step->result == RESULT_REFUSED)
+        spin->refused = step->object;
     if (!is_idle(step->operation))
         spin->last_work = record->outcome.steps;
     spin->reads_memory |= only_looks(step);

@@ -24,7 +24,7 @@ static _Noreturn void idle_for_ever(void)
 
 static _Noreturn void watch(void)
 {
-    static const uint32_t no_guard;
+    uint32_t no_guard = 0; // the kernel wants a word that is writable and has been touched
     for (;;) {
         turnstile_syscall(SYS_sleep, real_now() + PERIOD);
         // It shares our hart and is less urgent, so it stands still while we look.
