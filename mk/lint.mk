@@ -3,15 +3,15 @@
 PACKAGES_lint := lint
 PACKAGES_format := lint
 
-CODE_FOLDERS := abi arch kernel user tools tests
+CODE_FOLDERS := abi arch kernel user tools tests examples
 C_FILES = $(call files_under,$(CODE_FOLDERS),%.c %.h)
 scripts_for = $(shell grep -rlE '^\#!.*$(1)$$' tools tests .ci)
 PYTHON_FILES = $(sort $(call files_under,tools tests,%.py) $(call scripts_for,python3))
 SHELL_FILES = $(call scripts_for,sh)
 
-# The programs in tests/ do wrong things on purpose, so clang-tidy leaves them out.
 TIDY_SOURCES := $(filter %.c,$(KERNEL_SOURCES) $(LIBRARY_SOURCES) $(EXPLORE_SOURCES) \
-    $(COMMON_SOURCES) $(TOOLKIT_SOURCES) $(PROGRAM_SOURCES))
+    $(COMMON_SOURCES) $(TOOLKIT_SOURCES) $(PROGRAM_SOURCES)) \
+    $(call files_under,tests/programs,%.c)
 TIDY_TARGETS := $(TIDY_SOURCES:%=tidy/%)
 
 .PHONY: lint format lint-format lint-python lint-types lint-shell lint-c $(TIDY_TARGETS)
