@@ -14,7 +14,7 @@ TIDY_SOURCES := $(filter %.c,$(KERNEL_SOURCES) $(LIBRARY_SOURCES) $(EXPLORE_SOUR
     $(call files_under,tests/programs,%.c)
 TIDY_TARGETS := $(TIDY_SOURCES:%=tidy/%)
 
-.PHONY: lint format lint-format lint-python lint-types lint-shell lint-c $(TIDY_TARGETS)
+.PHONY: lint format lint-format lint-python lint-types lint-shell lint-c lint-host-c $(TIDY_TARGETS)
 lint: lint-types lint-python lint-format lint-shell lint-c ## Check the style of all code
 
 format: setup ## Lay out the C files as `make lint` wants them
@@ -33,9 +33,12 @@ lint-shell: setup
 	shellcheck $(SHELL_FILES)
 
 # `make tidy/kernel/sync/mutex.c` checks one file.
-lint-c: $(TIDY_TARGETS)
+lint-c: $(TIDY_TARGETS) lint-host-c
 $(TIDY_TARGETS): tidy/%: $(OBJECTS)/compile_commands.json
 	clang-tidy --quiet -p $(OBJECTS) --extra-arg=-fno-caret-diagnostics $*
+
+lint-host-c: setup
+	clang-tidy --quiet $(wildcard tests/fuzz/*.c examples/*.c) -- -std=gnu11 -I. -fno-caret-diagnostics
 
 $(OBJECTS)/compile_commands.json: FORCE | setup
 	mkdir -p $(@D)

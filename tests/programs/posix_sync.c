@@ -256,7 +256,7 @@ static void atomics_lose_no_update(void)
     struct triple triple = tally.triple;
     for (int i = 0; i < CROWD; i++)
         EXPECT(tally.bytes[i] == each % 256);
-    EXPECT(tally.half == total && tally.sum == total / 2 && counts[0] == total);
+    EXPECT(tally.half == total && tally.sum == total / 2.0 && counts[0] == total);
     EXPECT(counts[1] == total && triple.first == total && triple.third == -total);
     EXPECT(atomic_is_lock_free(&tally.half) && !atomic_is_lock_free(&tally.triple));
 }
