@@ -1,6 +1,6 @@
 # Static checks and formatting. Each tool is a target of its own, so they run side by side.
 
-PACKAGES_lint := lint
+PACKAGES_lint := lint test
 PACKAGES_format := lint
 
 CODE_FOLDERS := abi arch kernel user tools tests examples
