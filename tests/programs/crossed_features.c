@@ -92,6 +92,35 @@ static void a_library_lock_does_not_swallow_a_signal(void)
     EXPECT(sem_wait(&done) == 0);
 }
 
+static volatile int is_sent;
+
+static void *block_the_signal_once_it_is_sent(void *signals)
+{
+    pthread_sigmask(SIG_UNBLOCK, signals, NULL);
+    worker_id = gettid();
+    while (!is_sent)
+        continue;
+    pthread_sigmask(SIG_BLOCK, signals, NULL);
+    return NULL;
+}
+
+static void a_signal_for_the_process_outlives_the_thread_that_was_picked(void)
+{
+    sigset_t signals;
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGUSR1);
+    signal(SIGUSR1, post_done);
+    pthread_sigmask(SIG_BLOCK, &signals, NULL);
+    pthread_t thread = start(block_the_signal_once_it_is_sent, &signals);
+    while (!worker_id)
+        usleep(100);
+    kill(getpid(), SIGUSR1);
+    is_sent = 1;
+    finish(thread);
+    pthread_sigmask(SIG_UNBLOCK, &signals, NULL);
+    EXPECT(sem_trywait(&done) == 0);
+}
+
 static void *compute_for_ever(void *unused)
 {
     pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, NULL);
@@ -174,6 +203,7 @@ int main(int count, char **words)
         return getpid() == atoi(words[1]) ? raise(SIGTERM) : 1;
     RUN_CASES(CASE(a_reader_does_not_wait_for_a_writer_that_has_gone),
               CASE(a_library_lock_does_not_swallow_a_signal),
+              CASE(a_signal_for_the_process_outlives_the_thread_that_was_picked),
               CASE(a_signal_does_not_undo_a_cancellation),
               CASE(exec_from_a_second_thread_keeps_the_process_id),
               CASE(a_waiter_gives_up_the_ceiling_with_the_mutex),

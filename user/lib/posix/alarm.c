@@ -23,10 +23,9 @@ static void ring(void)
 {
     unsigned bit = signal_bit(SIGALRM);
     struct thread *thread = __signal_process(SIGALRM);
-    for (int i = 0; thread && (load(&thread->pending_signals) & bit) && i < PATIENCE_DOZES; i++)
+    for (int i = 0; thread && (load(&__mailbox.pending) & bit) && i < PATIENCE_DOZES; i++)
         __doze();
-    if (thread && accepts_signal(thread, SIGALRM) &&
-        (fetch_and(&thread->pending_signals, ~bit) & bit)) {
+    if (thread && accepts_signal(thread, SIGALRM) && (fetch_and(&__mailbox.pending, ~bit) & bit)) {
         fetch_and(&current_thread()->blocked_signals, ~bit);
         __raise(SIGALRM);
         fetch_or(&current_thread()->blocked_signals, bit);

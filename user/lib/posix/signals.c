@@ -123,17 +123,22 @@ enum handled __run_signal_handlers(void)
     return outcome;
 }
 
-static void signal_thread(struct thread *thread, int number)
+// The signal is pending already. Has the thread look at it.
+static void alert(struct thread *thread, int number)
 {
-    bool blocked = load(&thread->blocked_signals) & signal_bit(number);
-    if (!blocked && is_fatal(number))
+    if (!(load(&thread->blocked_signals) & signal_bit(number)) && is_fatal(number))
         __die_of(number);
-    exchange(&__mailbox.sender, __startup.process_id);
-    fetch_or(&thread->pending_signals, signal_bit(number));
     if (thread == current_thread())
         __run_signal_handlers();
     else if (accepts_signal(thread, number))
         turnstile_syscall(SYS_thread_interrupt, thread->id);
+}
+
+static void signal_thread(struct thread *thread, int number)
+{
+    exchange(&__mailbox.sender, __startup.process_id);
+    fetch_or(&thread->pending_signals, signal_bit(number));
+    alert(thread, number);
 }
 
 void __raise(int number)
@@ -143,18 +148,19 @@ void __raise(int number)
 
 struct thread *__signal_process(int number)
 {
-    // Pending first: a thread that starts to accept it after we have looked will find it there.
-    unsigned bit = signal_bit(number);
-    exchange(&__mailbox.sender, __startup.process_id);
-    fetch_or(&__mailbox.pending, bit);
-    struct thread *thread = current_thread();
-    if (!accepts_signal(thread, number)) {
-        for (thread = __next_thread(NULL); thread && !accepts_signal(thread, number);)
-            thread = __next_thread(thread);
+    if (accepts_signal(current_thread(), number)) {
+        __raise(number);
+        return current_thread();
     }
-    if (!thread || !(fetch_and(&__mailbox.pending, ~bit) & bit))
-        return NULL;
-    signal_thread(thread, number);
+    // Pending first: a thread that starts to accept it after we have looked will find it there.
+    // It stays the process's until it is taken, since the thread that we pick may yet end.
+    exchange(&__mailbox.sender, __startup.process_id);
+    fetch_or(&__mailbox.pending, signal_bit(number));
+    struct thread *thread = __next_thread(NULL);
+    while (thread && !accepts_signal(thread, number))
+        thread = __next_thread(thread);
+    if (thread)
+        alert(thread, number);
     return thread;
 }
 
@@ -240,6 +246,12 @@ static void offer_to_others(unsigned newly_blocked)
     for (struct thread *thread = NULL; left && (thread = __next_thread(thread));)
         if (accepted_signals(thread) & left)
             turnstile_syscall(SYS_thread_interrupt, thread->id);
+}
+
+void __signals_before_exit(void)
+{
+    poll_signals();
+    offer_to_others(~exchange(&current_thread()->blocked_signals, ~0U));
 }
 
 int pthread_sigmask(int how, const sigset_t *set, sigset_t *old_set)

@@ -42,6 +42,9 @@ _Noreturn void __die_of(int number);
 // Sends a signal to some thread that accepts it, and gives that thread; or else keeps it pending.
 struct thread *__signal_process(int number);
 
+// A thread that ends handles what it can, and leaves the rest to the others.
+void __signals_before_exit(void);
+
 // The child of a fork forgets the signals that were pending before it, and the alarm.
 void __signals_after_fork(unsigned pending_before);
 void __alarm_after_fork(void);

@@ -101,8 +101,7 @@ void __exit_thread(void *result)
         __cleanup_pop(self->cleanup, true);
     if (self->values)
         __destroy_values();
-    poll_signals();
-    self->blocked_signals = ~0U; // so that senders choose another thread
+    __signals_before_exit();
 
     if (fetch_add(&__running_threads, -1) == 1)
         __exit_process(0);
