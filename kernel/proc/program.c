@@ -2,11 +2,11 @@
 // program shares one copy, and QEMU translates it once.
 #include "kernel/proc/program.h"
 
+#include "abi/errors.h"
 #include "arch/riscv/board.h"
 #include "arch/riscv/timer.h"
 #include "kernel/console/console.h"
 #include "kernel/lib/elf.h"
-#include "kernel/lib/errors.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/user_memory.h"
 #include "kernel/sched/thread.h"

@@ -1,7 +1,7 @@
 // The table of system calls, gathered at boot from the files that define them.
 #include "kernel/proc/syscall.h"
 
-#include "kernel/lib/errors.h"
+#include "abi/errors.h"
 
 struct syscall syscall_table[SYSCALL_COUNT + 1];
 

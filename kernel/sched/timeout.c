@@ -1,8 +1,8 @@
 // Threads with a deadline are kept in a binary heap, with the earliest in slot 1.
 #include "kernel/sched/timeout.h"
 
+#include "abi/errors.h"
 #include "arch/riscv/timer.h"
-#include "kernel/lib/errors.h"
 
 // QEMU's timer arithmetic overflows on dates centuries away, so long waits go in steps.
 #define LONGEST_ALARM (3600 * SECONDS)

@@ -5,8 +5,8 @@
 // sleep. docs/architecture.md gives the order in which locks are taken.
 #pragma once
 
+#include "abi/errors.h"
 #include "kernel/debug/lock_order.h"
-#include "kernel/lib/errors.h"
 #include "kernel/sync/interrupts.h"
 #include "kernel/sync/spin_algorithms.h"
 
