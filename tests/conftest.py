@@ -22,6 +22,7 @@ compiled as SRC is. Those in tests/programs/explore/ can be explored too.
 
 import contextlib
 import shutil
+import signal
 
 import pytest
 
@@ -89,6 +90,13 @@ def build_source(make, own_build, tmp_path_factory):
         assert built.returncode == 0, built.stderr
         return harness.System(own_build).snapshot(folder)
     return build
+
+
+def pytest_configure(config):
+    """Under nohup or `&` these are ignored, and the children that tests signal would be deaf."""
+    for number in signal.SIGINT, signal.SIGHUP:
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)  # exec turns a handler into the default
 
 
 def pytest_unconfigure(config):

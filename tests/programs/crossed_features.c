@@ -197,6 +197,38 @@ static void a_thread_inherits_the_rounding_mode(void)
     EXPECT((long)finish(start(rounding_mode, NULL)) == FE_UPWARD);
 }
 
+#define EACH_FLOAT_REGISTER(instruction)                                                   \
+    ".irp n,0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23,24,25,26,27,28," \
+    "29,30,31\n" instruction " f\\n, 8*\\n(%0)\n.endr"
+
+// Unoptimised code keeps nothing in these registers between statements. The later rounds yield
+// often enough for the kernel to take the unit away.
+static void *keep_own_floats(void *number)
+{
+    long mine[32], seen[32];
+    fesetround(number ? FE_UPWARD : FE_DOWNWARD);
+    for (int round = 0; round < 10; round++) {
+        for (int i = 0; i < 32; i++)
+            mine[i] = (long)number << 32 | round << 8 | i;
+        __asm__ volatile(EACH_FLOAT_REGISTER("fld") : : "r"(mine) : "memory");
+        for (int i = 0; i < 1 << round; i++)
+            sched_yield();
+        __asm__ volatile(EACH_FLOAT_REGISTER("fsd") : : "r"(seen) : "memory");
+        EXPECT(memcmp(mine, seen, sizeof mine) == 0);
+        EXPECT(fegetround() == (number ? FE_UPWARD : FE_DOWNWARD));
+    }
+    return NULL;
+}
+
+static void floating_point_registers_survive_switches(void)
+{
+    pthread_t threads[10]; // more than there are harts
+    for (long i = 0; i < 10; i++)
+        threads[i] = start(keep_own_floats, (void *)i);
+    for (int i = 0; i < 10; i++)
+        finish(threads[i]);
+}
+
 int main(int count, char **words)
 {
     if (count > 1)
@@ -207,5 +239,6 @@ int main(int count, char **words)
               CASE(a_signal_does_not_undo_a_cancellation),
               CASE(exec_from_a_second_thread_keeps_the_process_id),
               CASE(a_waiter_gives_up_the_ceiling_with_the_mutex),
-              CASE(a_thread_inherits_the_rounding_mode));
+              CASE(a_thread_inherits_the_rounding_mode),
+              CASE(floating_point_registers_survive_switches));
 }
