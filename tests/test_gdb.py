@@ -68,7 +68,9 @@ def scenes(system):
         "ts break nothing", "ts break observed schedule_nothing", "ts break observed mutex_lock",
         "ts nonsense", "continue",
         "process graph: ts graph", "up", "print *shared", "parent's: print harts",
-        "python [t for t in gdb.selected_inferior().threads() if t.name == 'main'][0].switch()",
+        # The newest process's: gdb lists threads in no fixed order.
+        "python max((t.ptid, t) for t in gdb.selected_inferior().threads() if t.name == 'main')"
+        "[1].switch()",
         "child's: print 'observed.c'::harts", "continue",
         "odd: ts threads", "info threads", "end: continue", "after: ts threads"], harts=1)
 

@@ -197,6 +197,13 @@ static void a_thread_inherits_the_rounding_mode(void)
     EXPECT((long)finish(start(rounding_mode, NULL)) == FE_UPWARD);
 }
 
+// sem_getvalue hides a negative value, but `locks` and gdb show it.
+static void a_waiter_that_times_out_is_no_longer_counted(void)
+{
+    EXPECT_ERROR(sem_timedwait(&go, &(struct timespec){0}), ETIMEDOUT);
+    EXPECT(go.header.word == 0);
+}
+
 #define EACH_FLOAT_REGISTER(instruction)                                                   \
     ".irp n,0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23,24,25,26,27,28," \
     "29,30,31\n" instruction " f\\n, 8*\\n(%0)\n.endr"
@@ -240,5 +247,6 @@ int main(int count, char **words)
               CASE(exec_from_a_second_thread_keeps_the_process_id),
               CASE(a_waiter_gives_up_the_ceiling_with_the_mutex),
               CASE(a_thread_inherits_the_rounding_mode),
+              CASE(a_waiter_that_times_out_is_no_longer_counted),
               CASE(floating_point_registers_survive_switches));
 }
