@@ -105,6 +105,8 @@ def test_no_way_to_synchronize_draws_a_report(run):
     assert len(cases) > 25
     for case, output in zip(cases, explore_each(run, [f"--schedules 90 sound {x}" for x in cases])):
         assert output.startswith(NOTHING_FOUND) and "may still fail" in output, case
+        if case == "polling_under_a_lock":  # it must not stall the search
+            assert int(re.search(r"took (\d+) steps", output)[1]) < 90 * 1000
 
 
 def test_a_program_that_never_ends_is_cut_and_that_is_no_failure(run):

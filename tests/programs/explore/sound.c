@@ -129,6 +129,25 @@ CASE(barrier)
     assert(data == 3);
 }
 
+THREAD(poll_for_turn)
+{
+    for (int turns = 0; turns < 3;) {
+        if (pthread_mutex_trylock(&mutex) != 0)
+            continue;
+        if (data % 2 == (long)argument) {
+            data++;
+            turns++;
+        }
+        pthread_mutex_unlock(&mutex);
+    }
+    return NULL;
+}
+
+CASE(polling_under_a_lock)
+{
+    run_both(poll_for_turn, poll_for_turn);
+}
+
 static void initialise(void)
 {
     data++;

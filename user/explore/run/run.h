@@ -36,11 +36,14 @@ struct wait {
 struct spin {
     struct watched_read {
         uint32_t key, repeats;
-        uint32_t changes; // the task's own, when it last read this
+        uint32_t changes, writes; // the task's own, when it last read this
+        uint32_t idle_repeats;    // in a row, with no plain write between them
         uint64_t value;
     } reads[WATCHED_READS];
     uintptr_t refused;     // the object that it last tried for in vain
     uint32_t changes;      // how many of its steps have changed something
+    uint32_t writes;       // and how many of those were plain writes
+    bool polls_under_lock; // so it seems, and it has not released anything since
     uint32_t last_poll;    // the run's step count when it last repeated a read many times
     uint32_t last_work;    // and when it last did anything but sleep, yield or compute
     uint32_t probed_since; // the rest describes the search for a loop that began then

@@ -72,7 +72,7 @@ static void count_repeat(struct spin *spin, const struct step *step)
     uint32_t key = scramble(object ^ (uint64_t)step->site << 32);
     struct watched_read *read = &spin->reads[key % WATCHED_READS];
     if (read->key != key || read->value != step->value) {
-        *read = (struct watched_read){key, 0, spin->changes, step->value};
+        *read = (struct watched_read){key, 0, spin->changes, spin->writes, 0, step->value};
         return;
     }
     read->repeats++;
@@ -84,6 +84,20 @@ static void count_repeat(struct spin *spin, const struct step *step)
     if (read->repeats >= POLL_REPEATS && !is_idle(step->operation))
         spin->last_poll = record->outcome.steps;
     read->changes = spin->changes;
+
+    read->idle_repeats = read->writes == spin->writes ? read->idle_repeats + 1 : 0;
+    read->writes = spin->writes;
+    if (read->idle_repeats % POLL_REPEATS == POLL_REPEATS - 1)
+        spin->polls_under_lock = true;
+}
+
+// To give way helps nobody while the task holds the lock that guards what it waits for.
+static void give_way_on_release(struct spin *spin, enum operation operation)
+{
+    if (operation == OP_UNLOCK || operation == OP_SEM_POST || operation == OP_STORE) {
+        running->gives_way |= spin->polls_under_lock;
+        spin->polls_under_lock = false;
+    }
 }
 
 void watch_step(const struct step *step, bool has_changed)
@@ -93,6 +107,8 @@ void watch_step(const struct step *step, bool has_changed)
         note_change();
     else if (only_looks(step) || (is_idle(step->operation) && step->result != RESULT_TIMED_OUT))
         count_repeat(spin, step);
+    spin->writes += has_changed && step->operation == OP_WRITE;
+    give_way_on_release(spin, step->operation);
     if (step->result == RESULT_REFUSED)
         spin->refused = step->object;
     if (!is_idle(step->operation))
