@@ -31,7 +31,7 @@ static void print_outcome(uint32_t number)
 // The list gets time of its own, since the search may have used all of that up.
 bool print_outcomes(void)
 {
-    struct graph *graph = &record->states->graph;
+    struct graph *graph = record->states->graph;
     uint64_t deadline = deadline_from_now(100), bytes = 0;
     uint32_t found = 0, listed = 0;
     if (!begin_paths(graph))

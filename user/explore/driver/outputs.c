@@ -183,7 +183,7 @@ static bool is_due(const struct node *from, const struct edge *edge)
 static void run_to_every_end(void)
 {
     struct states *states = record->states;
-    struct graph *graph = &states->graph;
+    struct graph *graph = states->graph;
     if (!begin_paths(graph))
         give_up("there is not enough memory");
     search_from(graph, 0, is_due, NULL);

@@ -219,14 +219,14 @@ static void print_edges_from(uint32_t node)
 // Returns whether it has printed all of the graph that it has.
 static bool print_graph(void)
 {
-    uint32_t searched = record->states ? record->states->graph.node_count : 0;
+    uint32_t searched = record->states ? record->states->graph->node_count : 0;
     bool is_complete, has_failed = finds_failure(true, EXACT_STATES, &is_complete);
     if (!has_failed && !is_complete)
         has_failed = finds_failure(false, GREATER(2 * searched, LEAST_STATES), &is_complete);
     const struct rules *rules = &record->states->rules;
     bool hides_races = settings[EXPLORE_RACES] && record->plan.races == RACES_IGNORED && !is_weak();
     bool holds_race = hides_races && is_complete && !rules->has_weak_order;
-    graph = &record->states->graph;
+    graph = record->states->graph;
     if (failing_ending && graph->node_count && graph->nodes[0].kind == NODE_FAILED)
         return true; // It fails before there is any choice, so the schedule says it all.
     if (!graph->node_count || (failing_ending && !has_failed && !holds_race))

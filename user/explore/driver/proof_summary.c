@@ -140,7 +140,7 @@ static void print_limit(void)
               proof.stopped_by == STOPPED_BY_TIME    ? "the time (--seconds) ran out"
               : proof.stopped_by == STOPPED_BY_COUNT ? "it was stopped by --schedules"
                                                      : "the memory (--mem) ran out",
-              states->graph.node_count);
+              states->graph->node_count);
         print_growth();
     }
 }
@@ -170,7 +170,7 @@ void print_proof(void)
         print(".\n");
         return;
     }
-    uint32_t count = states->graph.node_count;
+    uint32_t count = states->graph->node_count;
     if (proof.verdict.ends)
         print("All %u schedules checked", proof.schedules);
     else
@@ -201,7 +201,8 @@ void print_json_proof(bool has_found_nothing)
         print(",\"overtaken\":%u", record->states->overtaken);
     else
         print(",\"overtaken\":null");
-    print(",\"states\":%u,\"assumptions\":[", proof.has_run ? record->states->graph.node_count : 0);
+    print(",\"states\":%u,\"assumptions\":[",
+          proof.has_run ? record->states->graph->node_count : 0);
     if (proof.is_complete && has_found_nothing)
         print_assumptions();
     print("]");

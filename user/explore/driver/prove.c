@@ -1,6 +1,7 @@
 // The driver's part in a search of states: it starts the runs, finds them room, and judges the
 // graph.
 #include "user/explore/driver/driver.h"
+#include "user/lib/runtime/runtime.h"
 
 #include <string.h>
 
@@ -11,8 +12,8 @@ struct proof proof;
 static void start_again(struct states *states)
 {
     adopt_rules();
-    empty_graph(&states->graph);
-    states->depth = states->followed = states->dives = states->overtaken = 0;
+    empty_graph(states->graph);
+    states->depth = states->followed = states->overtaken = 0;
 }
 
 void begin_states(uint32_t most_states)
@@ -21,7 +22,8 @@ void begin_states(uint32_t most_states)
     if (!record->states) {
         record->states = demand_shared(sizeof *record->states);
         record->code = demand_shared(sizeof *record->code);
-        if (!grow_graph(&record->states->graph))
+        record->states->graph = demand_shared(sizeof(struct graph));
+        if (!grow_graph(record->states->graph) || !grow_table(&record->states->table))
             give_up("there is not enough memory");
     }
     struct states *states = record->states;
@@ -32,6 +34,9 @@ void begin_states(uint32_t most_states)
     plan->step_limit = settings[EXPLORE_STEPS] ? settings[EXPLORE_STEPS] : NO_LIMIT;
     plan->effort_limit = NO_LIMIT;
     states->most_nodes = most_states ? most_states : NO_LIMIT;
+    uint32_t others =
+        ((1 << __startup.hart_count) - 1) & ~(1 << turnstile_syscall(SYS_current_hart));
+    states->spare_harts = most_states ? 0 : others; // with a limit, a search must repeat
     states->limit[0] = '\0';
     states->learnt.output_steers |= plan->judges_output;
     states->learnt.sees_who_holds |= settings[EXPLORE_STARVATION] || plan->is_exact;
@@ -61,31 +66,36 @@ static void run_walked_path(struct states *states)
     run_path();
 }
 
-// A run along any other may come to a state that differs, though in nothing that matters.
-static bool has_been_run(const struct node *from, const struct edge *edge)
+static bool any_edge(const struct node *from, const struct edge *edge)
 {
-    return (void)from, !(edge->flags & EDGE_IS_INFERRED);
+    return (void)from, (void)edge, true;
 }
 
-// Marks a shortest route to each node that has yet to be expanded. Returns false if there is none.
+static bool has_open_edge(const struct graph *graph, const struct node *node)
+{
+    for_each_edge (edge, node)
+        if (edge->to == NO_NODE)
+            return true;
+    return false;
+}
+
+// Marks a shortest route to each node that has an open edge. Returns false if there is none.
 static bool plan_routes(struct graph *graph)
 {
     bool has_any = false;
     for_each_node (node) {
+        bool is_open = has_open_edge(graph, node);
+        node->needs_run |= is_open && node->is_claimed;
+        node->is_claimed = !is_open;
         node->is_on_route = false;
-        if (node->is_expanded || !node->edge_count)
-            continue;
-        if (!has_any)
-            search_from(graph, 0, has_been_run, NULL);
-        has_any = true;
+        has_any |= is_open;
     }
-    for_each_node (node) {
-        if (node->is_expanded || !node->edge_count)
-            continue;
-        for (uint32_t at = node - graph->nodes; !graph->nodes[at].is_on_route;
+    if (has_any)
+        search_from(graph, 0, any_edge, NULL);
+    for_each_node (node)
+        for (uint32_t at = node - graph->nodes; !node->is_claimed && !graph->nodes[at].is_on_route;
              at = at ? source_of(graph, graph->parents[at]) : 0)
             graph->nodes[at].is_on_route = true;
-    }
     return has_any;
 }
 
@@ -101,9 +111,9 @@ static bool begin_next_round(struct states *states)
         start_again(states);
         return true;
     }
-    if (!begin_paths(&states->graph))
+    if (!begin_paths(states->graph))
         return stop(STOPPED_BY_MEMORY);
-    proof.is_complete = !plan_routes(&states->graph);
+    proof.is_complete = !plan_routes(states->graph);
     end_paths();
     return !proof.is_complete;
 }
@@ -112,7 +122,7 @@ static bool begin_next_round(struct states *states)
 static bool deal_with_pause(struct states *states)
 {
     const struct plan *plan = &record->plan;
-    show_progress(states->graph.node_count, "states");
+    show_progress(states->graph->node_count, "states");
     switch (states->pause) {
     case PAUSED_AT_LIMIT:
         return stop(STOPPED_BY_LIMIT);
@@ -121,8 +131,13 @@ static bool deal_with_pause(struct states *states)
             return false;
         break;
     case PAUSED_FOR_ROOM:
-        if (!grow_graph(&states->graph))
+        if (!grow_graph(states->graph))
             return stop(STOPPED_BY_MEMORY);
+        break;
+    case PAUSED_FOR_MOVES:
+        if (!states->table.is_largest)
+            grow_table(&states->table);
+        empty_table();
         break;
     case PAUSED_AT_OVERTAKING:
         run_walked_path(states);
@@ -136,7 +151,7 @@ static bool deal_with_pause(struct states *states)
     default:
         break;
     }
-    if (states->graph.node_count >= states->most_nodes)
+    if (states->graph->node_count >= states->most_nodes)
         return stop(STOPPED_BY_COUNT);
     return plan->deadline && real_now() > plan->deadline + record->input_delay
                ? stop(STOPPED_BY_TIME)
@@ -155,14 +170,16 @@ bool walk_states(void)
             states->pause_time = LESSER(states->pause_time, plan->deadline + record->input_delay);
         states->local_steps = states->first_in_reach = 0;
         states->is_going_back = false;
-        states->memo_key = 0;
         states->lowest_site = UINT32_MAX;
         try_run();
+        if (!await_helpers(states->graph,
+                           outcome->ending != ENDING_PAUSED || states->pause != PAUSED_AT_END))
+            return stop(STOPPED_BY_MEMORY);
         covered.most_tasks = GREATER(covered.most_tasks, outcome->task_count);
         covered.most_processes = GREATER(covered.most_processes, outcome->process_count);
         if (is_failure(outcome->ending))
             return true;
-        if (outcome->ending == ENDING_REFUSED && states->graph.node_room < 1 << 16)
+        if (outcome->ending == ENDING_REFUSED && states->graph->node_room < 1 << 16)
             give_up(outcome->text);
         if (outcome->ending != ENDING_PAUSED)
             return stop(outcome->ending == ENDING_OUT_OF_TIME ? STOPPED_BY_TIME
@@ -179,7 +196,7 @@ static bool shorten_walked_path(struct states *states)
     static struct level walked[MAX_DEPTH];
     enum ending ending = record->outcome.ending;
     memcpy(walked, states->levels, states->depth * sizeof *walked);
-    bool has_path = find_path_to(states->graph.edges[walked[states->depth - 1].edge].to);
+    bool has_path = find_path_to(states->graph->edges[walked[states->depth - 1].edge].to);
     end_paths();
     if (has_path)
         run_path();
@@ -202,16 +219,24 @@ static bool has_failed_again(struct states *states)
     return stop(STOPPED_BY_LIMIT);
 }
 
+// Each edge that leads to no new node is the end of one.
+static uint32_t count_schedules(const struct graph *graph)
+{
+    uint32_t count = 1 + (graph->node_count > 0);
+    for (const struct edge *edge = graph->edges; edge < graph->edges + graph->edge_count; edge++)
+        count += edge->to != NO_NODE;
+    return count - graph->node_count;
+}
+
 bool judge_states(bool has_failed)
 {
     struct states *states = record->states;
-    proof.schedules = states->dives + 1;
-    if (has_failed &&
-        !(states->depth && begin_paths(&states->graph) && shorten_walked_path(states)))
+    proof.schedules = count_schedules(states->graph);
+    if (has_failed && !(states->depth && begin_paths(states->graph) && shorten_walked_path(states)))
         run_walked_path(states);
     if (has_failed)
         return has_failed_again(states);
-    if (!states->graph.node_count || !begin_paths(&states->graph)) {
+    if (!states->graph->node_count || !begin_paths(states->graph)) {
         proof.is_complete = false;
         return false;
     }
@@ -244,10 +269,12 @@ void walk_past_failures(bool is_exact, uint32_t most_states, int time_share)
 {
     struct plan *plan = &record->plan;
     if (record->states) {
-        struct graph graph = record->states->graph;
+        struct graph *graph = record->states->graph;
+        struct table table = record->states->table;
         clear_words(record->states, sizeof *record->states);
         clear_words(record->code, sizeof *record->code);
         record->states->graph = graph;
+        record->states->table = table;
     }
     plan->claim = (struct claim){0};
     plan->is_proof = plan->passes_failures = true;

@@ -425,7 +425,7 @@ int search(void)
         print("explore: schedule %u of %s fails.\n", covered.schedules, __startup.argv[0]);
     if (!plan->is_json && proof.is_complete && record->outcome.ending == ENDING_OVERTAKING)
         print("The other two requirements hold in each of its %u states.\n",
-              record->states->graph.node_count);
+              record->states->graph->node_count);
     if (record->outcome.ending == ENDING_RACE && !record->outcome.is_of_machine)
         look_for_sequel();
     allow_time(settings[EXPLORE_ALL] ? 97 : SEARCH_SHARE + (100 - SEARCH_SHARE) / 2);

@@ -241,7 +241,7 @@ bool print_summary(void)
     }
     uint64_t time = real_now() - covered.started_at - record->input_delay + 1;
     bool counts_states = (proof.is_complete && !proof.verdict.ends) || record->plan.judges_output;
-    uint32_t count = counts_states ? record->states->graph.node_count : covered.schedules;
+    uint32_t count = counts_states ? record->states->graph->node_count : covered.schedules;
     print("explore: no failure found in %u %s%s of %s.\n", count,
           counts_states ? "state" : "schedule", plural(count), __startup.argv[0]);
     print_method();

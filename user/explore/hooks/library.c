@@ -12,6 +12,8 @@ long __explore_syscall(long number, const long arguments[7])
     if (record->plan.is_proof && (number == SYS_word_wait || number == SYS_word_wake) &&
         arguments[2] == WAIT_FUTEX)
         announce_futex((uint32_t *)arguments[0]);
+    if (number >= SYS_mutex_lock && number <= SYS_word_waiters)
+        note_use(location_of((void *)arguments[0]), sizeof(uint32_t), true);
     long result = answer_call(number, arguments);
     if (this_process->pending && !is_at_stop)
         run_handlers(result == -EINTR);
@@ -30,6 +32,7 @@ void __explore_use_library(struct __lock *lock)
         for (unsigned index = 0; index < 8; index++)
             see_pointer_argument(index,
                                  program_site()); // what fprintf writes there may be read back
+    note_use(location_of(lock), sizeof lock->header.word, false);
     if (!has_rivals() || (is_console && !record->plan.judges_output && !run->has_redirected) ||
         (!is_stream && lock != LIBRARY_LOCK) ||
         (lock->header.word & MUTEX_OWNER) == FIRST_ID + (uint32_t)running->number)

@@ -70,6 +70,7 @@ static void announce_semaphore(enum operation operation, const sem_t *semaphore,
 void await_free(enum wait_kind kind, const volatile void *object, size_t size, unsigned state)
 {
     uint32_t *word = (uint32_t *)object;
+    note_use(location_of(object), size, true);
     bool has_queue = kind == WAIT_SEMAPHORE ? !record->plan.has_freedoms : record->plan.hands_off;
     if (record->plan.is_timeless && state == OBJECT_READY && !has_queue &&
         !run->has_real_time_tasks && !running->request->section &&

@@ -61,10 +61,8 @@ void __explore_release(const volatile void *object)
 
 void __explore_forget_accesses(void)
 {
-    if (record->plan.method != METHOD_STATES)
-        return;
-    running->trail->accesses = 0;
-    running->trail->first_access = running->steps + 1;
+    if (record->plan.method == METHOD_STATES)
+        close_accesses(running);
 }
 
 void __explore_note(const char *label, const char *format, va_list arguments)

@@ -91,6 +91,7 @@ struct process {
 
     // As of its last turn, in a search of states.
     uint64_t memory_hash, mappings_hash;
+    uint64_t hidden_hash;  // of the part of that memory which only the library uses
     uint64_t sharing_hash; // of which shared memory it can write
     uint32_t undo_mark;
 };

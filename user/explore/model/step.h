@@ -183,6 +183,12 @@ static inline uint64_t mix(uint64_t hash, uint64_t value)
     return scramble(hash * 0xa24baed4963ee407 + value) + 1;
 }
 
+// Cheaper, for a long row of values. Scramble what comes of it.
+static inline uint64_t stir(uint64_t hash, uint64_t value)
+{
+    return (hash ^ hash >> 29 ^ value) * 0x9e3779b97f4a7c15 + 1;
+}
+
 static inline bool only_reads(const struct step *step)
 {
     return step->operation == OP_READ || step->operation == OP_LOAD ||

@@ -120,7 +120,7 @@ void on_process_entered(bool is_new_program)
     set_last_resort();
     __explore_entry_limit = record->plan.is_timeless ? 0 : UINTPTR_MAX;
     if (record->plan.method == METHOD_STATES) {
-        this_process->memory_hash = 0;
+        this_process->memory_hash = this_process->hidden_hash = 0;
         analyse_once(record->states);
     }
 }

@@ -164,7 +164,7 @@ static bool may_go_first(const struct task *task)
 static void close_edge(struct states *states)
 {
     const struct step *first = &run->picked_step;
-    states->effects.site = index_of_site(&states->graph, first->site);
+    states->effects.site = index_of_site(states->graph, first->site);
     if (first->operation == OP_UPDATE || first->operation == OP_COMPARE_AND_SWAP)
         states->effects.flags |= EDGE_UPDATES;
 }
@@ -178,13 +178,49 @@ static struct stop stop_of_kind(enum node_kind kind)
         if (task->step.operation == OP_JOIN || task->step.operation == OP_REAP)
             stop.node.joiners |= set_of(task);
         else if (task->state == TASK_BLOCKED && !is_ready(task) && !is_timed(task))
-            stop.node.waits |= site_bit(index_of_site(&record->states->graph, task->step.site));
+            stop.node.waits |= site_bit(task->trail->site);
     }
     if (run->sections) {
         stop.node.keeps_one_out = kept_out_of();
         stop.node.has_one_staying_out = has_one_staying_out();
     }
     return stop;
+}
+
+// A helper must not add to the graph's sites, so the run notes each beforehand.
+static void note_sites(void)
+{
+    for_each_task (task)
+        if (task->state == TASK_BLOCKED &&
+            record->states->graph->sites[task->trail->site] != task->step.site)
+            task->trail->site = index_of_site(record->states->graph, task->step.site);
+}
+
+static struct stop stop_of_tasks(int first_way)
+{
+    struct stop stop = stop_of_kind(NODE_OF_TASKS);
+    stop.first_way = first_way;
+    for_each_task (task) {
+        if (!can_pick(task, true))
+            continue;
+        stop.ways = stop.node.enabled |= set_of(task);
+        if (!stop.node.is_reduced && may_go_first(task) && !record->plan.is_exact) {
+            stop.node.is_reduced = true;
+            stop.first_way = task->number;
+        }
+    }
+    return stop;
+}
+
+bool describe_stop(struct stop *stop, const struct move *move)
+{
+    for (task_set rest = move->edge.movers; rest; rest &= rest - 1)
+        if (is_in_ring(&tasks[__builtin_ctz(rest)]))
+            return false;
+    bool is_of_tasks = move->kind == NODE_OF_TASKS;
+    *stop = is_of_tasks ? stop_of_tasks(move->first_way) : stop_of_kind(move->kind);
+    stop->ways = is_of_tasks ? stop->ways : move->ways;
+    return stop->ways;
 }
 
 static uint32_t make_stop(const struct stop *stop)
@@ -226,25 +262,14 @@ struct task *states_choose(void)
     struct task *next = next_local_task(states);
     if (next)
         return next;
-    struct stop stop = stop_of_kind(NODE_OF_TASKS);
-    stop.first_way = running->number;
-    for_each_task (task) {
-        if (!can_pick(task, true))
-            continue;
-        stop.ways = stop.node.enabled |= set_of(task);
-        if (!stop.node.is_reduced && may_go_first(task) && !record->plan.is_exact) {
-            stop.node.is_reduced = true;
-            stop.first_way = task->number;
-        }
-    }
+    note_sites();
+    struct stop stop = stop_of_tasks(running->number);
     if (!stop.ways)
         end_with_all_blocked();
     next = &tasks[make_stop(&stop)];
     run->picked_step = next->step;
-    if (!may_go_first(next)) {
-        next->trail->accesses = 0;
-        next->trail->first_access = next->steps + 1;
-    }
+    if (!may_go_first(next))
+        close_accesses(next);
     next->trail->has_run_for_long = next->trail->has_drawn = false;
     enum wake_timing timing = timing_of_wake(next);
     states->effects.flags |= timing == WAKE_IS_HASTY     ? EDGE_IS_HASTY
@@ -258,6 +283,7 @@ struct task *states_choose(void)
 
 uint32_t states_choose_value(enum choice_kind kind, uint32_t count)
 {
+    note_sites();
     struct stop stop = stop_of_kind(kind == CHOICE_DRAW ? NODE_OF_DRAWS : NODE_OF_VALUES);
     stop.ways = ((1UL << count) - 1) & (kind == CHOICE_DRAW ? ~1UL : ~0UL);
     if (kind == CHOICE_SPURIOUS)
@@ -302,6 +328,7 @@ static bool is_passed(const struct step *step, bool has_changed)
 void states_open_step(const struct step *step)
 {
     touch_stack(running);
+    note_move_step(step);
     if (sees_who_holds(step))
         LEARN(sees_who_holds, true);
     if (step->address >= USER_STACKS_START && is_call(step->operation) &&
@@ -316,7 +343,6 @@ void states_note_step(const struct step *step, bool has_changed)
 {
     struct edge *effects = &record->states->effects;
     effects->movers |= set_of(running);
-    check_memo(step);
     if (has_changed && !is_on_own_stack(step->address))
         effects->flags |= EDGE_WRITES;
     if (step->result == RESULT_REFUSED && step->task == run->picked_step.task &&
@@ -346,12 +372,8 @@ void states_note_step(const struct step *step, bool has_changed)
         running->trail->accesses = scramble(running->trail->accesses);
         running->trail->first_access = running->steps + 1;
     }
-    if (step->operation == OP_JOIN && !has_failed(step) &&
-        tasks[step->object].state == TASK_ENDED) {
-        running->trail->accesses +=
-            tasks[step->object].trail->accesses; // others have yet to learn of them
-        tasks[step->object].trail->accesses = 0;
-    }
+    if (step->operation == OP_JOIN && !has_failed(step) && tasks[step->object].state == TASK_ENDED)
+        inherit_accesses(&tasks[step->object]);
 }
 
 static enum node_kind kind_of(enum ending ending)
@@ -369,6 +391,7 @@ void states_note_ending(enum ending ending, int code, uint32_t site)
         return;
     if (ending == ENDING_CUT && !record->outcome.is_idle)
         beyond_proof("a schedule was cut short by --steps");
+    note_sites();
     struct stop stop = stop_of_kind(kind_of(ending));
     stop.node.status = code;
     stop.failure = mix(mix(ending, code), site);

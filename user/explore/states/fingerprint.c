@@ -15,7 +15,7 @@ static bool was_found;
 
 static inline void visit(uint64_t value)
 {
-    stack_hash = (stack_hash ^ stack_hash >> 29 ^ value) * 0x9e3779b97f4a7c15 + 1;
+    stack_hash = stir(stack_hash, value);
     was_found |= value - sought < sought_size;
 }
 
@@ -92,6 +92,33 @@ static bool lives_here(const struct task *task)
     return task->state != TASK_ENDED && task->process == this_process;
 }
 
+// What it has read matters only if it can go on to wait on a condition: see checks/retest.c.
+static uint64_t hash_test(const struct task *task)
+{
+    const struct test *test = task->test;
+    if (!task->trail->held[0] && !task->trail->held[1] && !task->wait_mutex)
+        return 0;
+    uint64_t hash = test->count << 16 | test->changed << 1 | test->is_owed;
+    for (uint32_t i = 0; i < test->count && test->count <= MAX_REASONS; i++) {
+        const struct reason *reason = &test->reasons[i];
+        bool steers = !is_idle(private_base + (reason->address & -4UL));
+        hash =
+            stir(stir(hash, reason->address << 24 ^ reason->read.site), steers ? reason->value : 0);
+    }
+    return scramble(hash);
+}
+
+// States that differ only in this count as one, but a check may tell their moves apart.
+static void hash_past(struct task *task)
+{
+    struct trail *trail = task->trail;
+    uint64_t hash = mix(mix(hash_test(task) + trail->held[0], trail->held[1]),
+                        (uint64_t)task->stack_slot << 16 | task->number << 1 | trail->has_drawn);
+    if (hash != trail->past_hash)
+        note_changed_task(task);
+    trail->past_hash = hash;
+}
+
 static void hash_stacks(void)
 {
     struct states *states = record->states;
@@ -103,6 +130,7 @@ static void hash_stacks(void)
             task->stack_top <= USER_STACK_TOP(task->stack_slot + 1))
             beyond_proof("a thread has a stack of the program's own making");
         task->trail->is_hashed = true;
+        hash_past(task);
         stack_hash = 0;
         visit_stack(task);
         task->trail->stack_hash = scramble(stack_hash);
@@ -337,8 +365,12 @@ static uint64_t hash_task(const struct task *task)
 void hash_tasks(void)
 {
     hash_stacks();
-    for_each_task (task)
-        task->trail->hash = mix(hash_task(task), task->number);
+    for_each_task (task) {
+        uint64_t hash = mix(hash_task(task), task->number);
+        if (hash != task->trail->hash)
+            note_changed_task(task);
+        task->trail->hash = hash;
+    }
 }
 
 static uint64_t hash_process(const struct process *process)
@@ -358,7 +390,7 @@ static uint64_t hash_process(const struct process *process)
     return hash;
 }
 
-uint64_t hash_state(void)
+uint64_t hash_surroundings(void)
 {
     const struct rules *rules = &record->states->rules;
     uint64_t hash =
@@ -377,7 +409,14 @@ uint64_t hash_state(void)
         hash = mix(hash, run->now);
     if (rules->has_weak_order || rules->has_weak_access)
         hash = mix(hash, hash_knowledge());
-    for_each_task (task) // these are terms of a sum, for the sake of memo.c
+    return hash;
+}
+
+// It is a sum, for the sake of moves.c.
+uint64_t hash_state(void)
+{
+    uint64_t hash = hash_surroundings();
+    for_each_task (task)
         hash += task->trail->hash;
     for_each_process (process)
         hash +=

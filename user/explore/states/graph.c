@@ -10,6 +10,7 @@
 
 #define FIRST_ROOM 4096 // a multiple of the size of a page
 #define MOST_NODES (32 << 20)
+#define BEING_FILLED UINT32_MAX // in a slot of the table
 #define BYTES_FOR_A_RUN (12 << 20)
 #define BYTES_FOR_PATHS 20 // for each node
 
@@ -37,6 +38,22 @@ static bool is_free(size_t size)
     return trial && turnstile_syscall(SYS_unmap, trial, size) == 0;
 }
 
+bool has_memory_for(size_t size)
+{
+    return is_free(size + BYTES_FOR_A_RUN);
+}
+
+// The slot that has the node with this hash, or else the first that has none yet.
+static inline uint32_t *slot_for(const struct graph *graph, uint64_t hash, uint32_t *entry)
+{
+    for (uint32_t index = hash;; index++) {
+        uint32_t *slot = &graph->table[index & (graph->table_size - 1)];
+        *entry = __atomic_load_n(slot, __ATOMIC_ACQUIRE);
+        if (!*entry || *entry == BEING_FILLED || graph->nodes[*entry - 1].hash == hash)
+            return slot;
+    }
+}
+
 static bool fit_table(struct graph *graph)
 {
     uint32_t size = 2 * FIRST_ROOM;
@@ -49,14 +66,15 @@ static bool fit_table(struct graph *graph)
         turnstile_syscall(SYS_unmap, graph->table, graph->table_size * sizeof *table);
     graph->table = table;
     graph->table_size = size;
+    uint32_t entry;
     for_each_node (node)
-        *slot_for_hash(graph, node->hash) = node - graph->nodes + 1;
+        *slot_for(graph, node->hash, &entry) = node - graph->nodes + 1;
     return true;
 }
 
 static uint32_t step_up(uint32_t count, uint32_t room)
 {
-    return count < room / 4 * 3 ? 0 : GREATER(FIRST_ROOM, room / 2 / FIRST_ROOM * FIRST_ROOM);
+    return count < room / 2 ? 0 : GREATER(FIRST_ROOM, (2 * count - room) / FIRST_ROOM * FIRST_ROOM);
 }
 
 // It leaves enough for a run, and for the paths. Near the end it grows in smaller steps.
@@ -92,13 +110,39 @@ void empty_graph(struct graph *graph)
     clear_words(graph->table, graph->table_size * sizeof *graph->table);
 }
 
-uint32_t *slot_for_hash(const struct graph *graph, uint64_t hash)
+uint32_t find_node(const struct graph *graph, uint64_t hash)
 {
-    uint32_t index = (uint32_t)hash;
-    while (graph->table[index &= graph->table_size - 1] &&
-           graph->nodes[graph->table[index] - 1].hash != hash)
-        index++;
-    return &graph->table[index];
+    uint32_t entry;
+    slot_for(graph, hash, &entry);
+    return entry == BEING_FILLED ? NO_NODE : entry - 1;
+}
+
+uint32_t add_node(struct graph *graph, struct node node, uint64_t ways, int first_way)
+{
+    if (graph->node_count + MAX_HARTS > graph->node_room ||
+        graph->edge_count + MAX_HARTS * 64 > graph->edge_room)
+        return NO_NODE;
+    uint32_t entry, *slot;
+    do {
+        slot = slot_for(graph, node.hash, &entry);
+        if (entry && entry != BEING_FILLED)
+            return entry - 1;
+    } while (entry || !__atomic_compare_exchange_n(slot, &entry, BEING_FILLED, false,
+                                                   __ATOMIC_RELAXED, __ATOMIC_RELAXED));
+    node.edge_count = __builtin_popcountl(ways);
+    uint64_t counts =
+        __atomic_fetch_add(&graph->counts, (uint64_t)node.edge_count << 32 | 1, __ATOMIC_RELAXED);
+    node.first_edge = counts >> 32;
+    node.leads_to_choice = !node.is_reduced && ways;
+    graph->nodes[(uint32_t)counts] = node;
+    struct edge *edge = &graph->edges[node.first_edge];
+    for (unsigned way = first_way; ways; way = ways >> way >> 1 ? way + 1 : 0) {
+        if (ways >> way & 1)
+            *edge++ = (struct edge){NO_NODE, .way = way};
+        ways &= ~(1UL << way);
+    }
+    __atomic_store_n(slot, (uint32_t)counts + 1, __ATOMIC_RELEASE);
+    return (uint32_t)counts;
 }
 
 uint8_t index_of_site(struct graph *graph, uint32_t site)
@@ -112,7 +156,6 @@ uint8_t index_of_site(struct graph *graph, uint32_t site)
     return graph->site_count;
 }
 
-// The nodes have their edges in the same order as their numbers.
 uint32_t source_of(const struct graph *graph, uint32_t edge)
 {
     uint32_t low = 0, high = graph->node_count;

@@ -28,14 +28,15 @@ struct node {
     uint64_t hash;
     uint32_t first_edge;
     task_set enabled, alive, joiners;
-    uint32_t waits; // where tasks wait, other than to join: see site_bit
+    uint32_t waits;      // where tasks wait, other than to join: see site_bit
+    uint32_t is_claimed; // a walk has been into it, to follow its edges; atomic
     uint8_t edge_count, kind;
-    uint8_t status;           // with which it has ended
-    bool is_expanded : 1;     // the search has been into it
-    bool is_reduced : 1;      // its first edge is a step that no other task can notice...
-    bool leads_to_choice : 1; // ...and that will do, if such edges lead on to a node that is not
-    bool is_on_route : 1;     // to a node that is not expanded
-    bool keeps_one_out : 1;   // see kept_out_of
+    uint8_t status;         // with which it has ended
+    bool is_on_route;       // to a node that has an open edge, which no walk has followed
+    bool needs_run;         // a helper has left one open
+    bool leads_to_choice;   // it is not reduced, or its first edge leads to one of which this holds
+    bool is_reduced : 1;    // that edge is a step that no other task can notice, and may do alone
+    bool keeps_one_out : 1; // see kept_out_of
     bool has_one_staying_out : 1;
     bool is_before_exits : 1; // it can be reached before any task has ended another
 };
@@ -52,9 +53,8 @@ enum {
     EDGE_IS_HASTY = 128,
     EDGE_EXITS = 256,          // or it cancels or kills: it ends others
     EDGE_MAY_HOLD_LOCK = 1024, // as it exits
-    EDGE_KEEPS_WAITING = 4096, // likewise: another waits for a lock that it holds
+    EDGE_KEEPS_WAITING = 2048, // likewise: another waits for a lock that it holds
     EDGE_IS_REFUSED = 512,     // its first step is a try that fails
-    EDGE_IS_INFERRED = 2048,   // no run has taken it
 };
 
 struct edge {
@@ -68,7 +68,14 @@ struct edge {
 };
 
 struct graph {
-    uint32_t node_count, node_room, edge_count, edge_room, table_size;
+    union {
+        struct {
+            uint32_t node_count, edge_count;
+        };
+        uint64_t counts; // atomic: the nodes have their edges in the same order as their numbers
+    };
+    _Alignas(64) uint32_t busy_harts, is_being_copied, stops_helpers; // see helpers.c; atomic
+    uint32_t node_room, edge_room, table_size;
     struct node *nodes;
     struct edge *edges;
     uint32_t *table;   // for finding a node by its hash: each is a node's number plus 1
@@ -92,11 +99,15 @@ static inline uint32_t site_bit(uint8_t site)
 
 void *map_shared(size_t size); // zeroed, and out of the way of the program's mappings; or NULL
 
+bool has_memory_for(size_t size); // besides what a run needs
+
 bool grow_graph(struct graph *graph); // returns false if there is no more memory
 void empty_graph(struct graph *graph);
 
-// The slot that has the node with this hash, or the empty one that it would go in.
-uint32_t *slot_for_hash(const struct graph *graph, uint64_t hash);
+// Several walks may call these at once. The second gives the node with that hash, if one is there
+// by then. It makes an edge for each bit of `ways`, and gives NO_NODE if there is no room.
+uint32_t find_node(const struct graph *graph, uint64_t hash); // or NO_NODE
+uint32_t add_node(struct graph *graph, struct node node, uint64_t ways, int first_way);
 
 uint8_t index_of_site(struct graph *graph, uint32_t site);
 uint32_t source_of(const struct graph *graph, uint32_t edge);

@@ -101,13 +101,13 @@ static void learn_pointer(struct word *word)
 
 static void learn_store(struct word *word, struct call *call)
 {
-    word->is_stored_to = true;
     if (call && !call->write_steers && word->steers) {
         call->write_steers = true;
         note_lesson(true);
     }
     if (call && call->write_steers && !word->is_idle)
-        word->steers = true; // it soon would, most likely
+        learn_that_it_steers(word); // it soon would, most likely
+    word->is_stored_to = true;
     if (!word->steers && !word->is_idle && has_rivals())
         note_lesson(false);
 }
@@ -146,22 +146,45 @@ static bool stays_guarded(location place)
     return false;
 }
 
+static void widen(struct range *range, struct range more)
+{
+    if (more.to)
+        *range = (struct range){range->to ? LESSER(range->from, more.from) : more.from,
+                                GREATER(range->to, more.to)};
+}
+
 // It could race with what another task does next, so it is part of the state until this one's next
 // choice.
 void note_plain_use(const struct step *step)
 {
     struct trail *trail = running->trail;
     bool is_guarded = true;
-    bool is_alone = has_joined_all();
-    if (is_alone)
-        record->states->memo_key = 0; // among rivals the same step would teach more
-    if (is_alone || record->plan.races == RACES_IGNORED)
+    if (has_joined_all() || record->plan.races == RACES_IGNORED)
         return;
     for (location at = step->object & -WORD_SIZE; at < step->object + step->size; at += WORD_SIZE)
         is_guarded &= stays_guarded(at);
     if (!is_guarded && is_contested(step->object, step->size) &&
-        !has_accessed_since(step, trail->first_access))
+        !has_accessed_since(step, trail->first_access)) {
         trail->accesses += mix(step->object, 2UL * step->size + !only_reads(step));
+        widen(only_reads(step) ? &trail->read : &trail->written,
+              (struct range){step->object, step->object + step->size});
+    }
+}
+
+void close_accesses(struct task *task)
+{
+    task->trail->accesses = 0;
+    task->trail->read = task->trail->written = (struct range){0};
+    task->trail->first_access = task->steps + 1;
+}
+
+// The others have yet to learn of them.
+void inherit_accesses(struct task *ended)
+{
+    running->trail->accesses += ended->trail->accesses;
+    widen(&running->trail->read, ended->trail->read);
+    widen(&running->trail->written, ended->trail->written);
+    close_accesses(ended);
 }
 
 #define UNSEEN_COPY                                                                           \
@@ -203,7 +226,9 @@ void learn_access(const struct step *step, bool read_steers)
         step->operation != OP_WRITE && step->operation != OP_STORE && !ends_life(step->operation);
     bool is_write = !only_reads(step), stores = is_write && !ends_life(step->operation);
     struct call *call = call_at(record->code, step->site);
-    note_use(step->object, step->size, false);
+    if (!is_on_own_stack(step->address) || step->address + step->size > running->lowest_shared ||
+        !record->plan.checks_memory) // or else no other task knows of it
+        note_use(step->object, step->size, is_write);
     for (location at = step->object - step->object % WORD_SIZE; at < step->object + step->size;
          at += WORD_SIZE) {
         struct word *word = add_word(at), spare = {.steers = true};
@@ -296,8 +321,7 @@ void adopt_rules(void)
     }
     record->code->output_steers = states->rules.output_steers;
     record->plan.runs_clock = states->rules.clock_steers;
-    clear_words(states->memos, sizeof states->memos);
-    clear_words(states->foreseen, sizeof states->foreseen);
+    empty_table();
     memset(states->assumed, 0, sizeof states->assumed);
     memset(states->stack_sketches, 0, sizeof states->stack_sketches);
     states->analysed_count = 0;

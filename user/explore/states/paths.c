@@ -35,7 +35,8 @@ uint32_t search_from(const struct graph *graph, uint32_t start, edge_test *may_t
     for (uint32_t head = 0, tail = 1; head < tail; head++) {
         const struct node *node = &graph->nodes[work[head].queued];
         for_each_edge (edge, node) {
-            if (edge->to == NO_NODE || !may_take(node, edge))
+            if (edge->to == NO_NODE || (!is_goal && work[edge->to].was_reached) ||
+                !may_take(node, edge))
                 continue;
             if (is_goal && is_goal(node, edge))
                 return edge - graph->edges;
@@ -81,35 +82,39 @@ static struct component describe(const struct graph *graph, edge_test *may_take,
             bool stays = is_taken && is_in_component(edge->to, &component);
             component.has_exit |= is_taken && !stays;
             component.depends_on_rand |= node->kind == NODE_OF_DRAWS && !stays;
-            component.has_cycle |= stays;
-            component.movers |= stays ? edge->movers : 0;
-            component.passers |= stays ? edge->passers : 0;
-            component.workers |= stays ? edge->workers : 0;
-            component.sites |= (uint64_t)stays << edge->site % 64;
-            component.flags |= stays ? edge->flags : 0;
+            if (!stays)
+                continue;
+            component.has_cycle = true;
+            component.movers |= edge->movers;
+            component.passers |= edge->passers;
+            component.workers |= edge->workers;
+            component.sites |= 1UL << edge->site % 64;
+            component.flags |= edge->flags;
         }
     }
     return component;
 }
 
-// Takes the next edge of `at`, and gives the node to go on from. A node's number falls to that of
-// the earliest open one that it can reach.
+// Takes the edges of `at` until one leads to a node that has not been found, and gives that; or
+// NO_NODE. A node's number falls to that of the earliest open one that it can reach.
 static uint32_t descend(const struct graph *graph, edge_test *may_take, uint32_t at)
 {
     const struct node *node = &graph->nodes[at];
-    const struct edge *edge = &graph->edges[node->first_edge + work[at].next_edge];
-    if (edge->to != NO_NODE && may_take(node, edge)) {
-        if (!work[edge->to].component) {
-            work[edge->to].caller = at;
-            return edge->to;
+    const struct edge *edges = &graph->edges[node->first_edge];
+    struct work *own = &work[at];
+    for (uint32_t i = own->next_edge; i < node->edge_count; i++) {
+        uint32_t to = edges[i].to;
+        if (to == NO_NODE || work[to].component >= own->component || !may_take(node, &edges[i]))
+            continue;
+        if (!work[to].component) {
+            own->next_edge = i; // to be looked at again on the way back
+            work[to].caller = at;
+            return to;
         }
-        if (work[edge->to].component < work[at].component) {
-            work[at].component = work[edge->to].component;
-            work[at].is_root = false;
-        }
+        own->component = work[to].component;
+        own->is_root = false;
     }
-    work[at].next_edge++;
-    return at;
+    return NO_NODE;
 }
 
 bool find_components(const struct graph *graph, edge_test *may_take,
@@ -127,8 +132,9 @@ bool find_components(const struct graph *graph, edge_test *may_take,
                 work[at].is_root = true;
                 work[open_count++].open = at;
             }
-            if (work[at].next_edge < graph->nodes[at].edge_count) {
-                at = descend(graph, may_take, at);
+            uint32_t next = descend(graph, may_take, at);
+            if (next != NO_NODE) {
+                at = next;
                 continue;
             }
             if (work[at].is_root) {

@@ -52,14 +52,23 @@ static uint64_t hash_word(location place, uint64_t value)
     return value ? scramble(scramble(place) + value) : 0;
 }
 
+static void hash_change(const uint32_t *word, uint32_t old_value)
+{
+    uintptr_t address = (uintptr_t)word;
+    bool is_threads = address >= USER_STACKS_START;
+    if (*word == old_value || (!is_threads && is_idle(private_base + address)))
+        return;
+    uint64_t change = hash_word(address, *word) - hash_word(address, old_value);
+    this_process->memory_hash += change;
+    if (!is_threads)
+        note_changed_word(word, change);
+}
+
 static void note_change(uint64_t *word, uint64_t *mirror, bool is_hashed)
 {
     if (is_hashed && !is_pending_output(word)) {
-        uint64_t bits = (uintptr_t)word < USER_STACKS_START
-                            ? steering_bits(private_base + (uintptr_t)word)
-                            : ~0UL;
-        this_process->memory_hash +=
-            hash_word((uintptr_t)word, *word & bits) - hash_word((uintptr_t)word, *mirror & bits);
+        hash_change((uint32_t *)word, *mirror);
+        hash_change((uint32_t *)word + 1, *mirror >> 32);
     }
     undo_log[undo_count++ % UNDO_ROOM] = (struct undo){word, mirror, *mirror};
     *mirror = *word;
@@ -126,6 +135,8 @@ static void compare_program(void)
             compare((uintptr_t)task->thread, USER_STACK_TOP(task->stack_slot), STACK_DISTANCE,
                     true);
         task->trail->library_hash += this_process->memory_hash - before;
+        if (this_process->memory_hash != before)
+            note_changed_task(task);
         if (was_touched(task) && newborn)
             compare(newborn, (newborn | (USER_STACK_SLOT_SIZE - 1)) + 1, STACK_DISTANCE, true);
     }
@@ -194,6 +205,31 @@ bool take_snapshot(void)
 uint32_t undo_mark(void)
 {
     return undo_count;
+}
+
+const uint32_t *as_of_snapshot(const uint32_t *words)
+{
+    uintptr_t address = (uintptr_t)words;
+    return (const uint32_t *)(address < USER_HEAP_START
+                                  ? PART_START(DATA) + (address - (uintptr_t)__saved_start)
+                                  : PART_START(HEAP) + (address - USER_HEAP_START));
+}
+
+bool has_room_to_undo(void)
+{
+    return undo_count < UNDO_ROOM / 8 * 3;
+}
+
+// The mirror stays as it is.
+void patch_words(uint32_t *place, const uint32_t *words, uint32_t count)
+{
+    for (const uint32_t *end = place + count; place < end; place++, words++) {
+        if (*place == *words)
+            continue;
+        uint64_t *word = (uint64_t *)((uintptr_t)place & -8UL);
+        undo_log[undo_count++] = (struct undo){word, word, *word};
+        *place = *words;
+    }
 }
 
 void go_back_to(uint32_t mark)

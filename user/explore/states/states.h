@@ -2,16 +2,13 @@
 // method.
 #pragma once
 
-#include "user/explore/states/graph.h"
+#include "user/explore/states/moves.h"
 
 #define TOOK_OTHER_STEPS "the program took other steps when a schedule was repeated"
 
 #define MAX_DEPTH (1 << 16)
 #define WORD_TABLE_SIZE (1 << 15)
 #define SKETCH_BITS 4096
-#define MEMO_COUNT (1 << 12)
-#define FORESEEN_COUNT (1 << 12)
-#define MAX_USES 12
 
 // How the search tells states apart, and where it makes a choice. It starts as hopeful as it can.
 // When a run shows that it must be more careful, it starts again with what it has learnt.
@@ -29,6 +26,7 @@ struct rules {
     bool watches_processes; // by a lock on a file, or by asking who uses a System V object
     bool has_signals;       // so it matters when a thread blocks one, or looks for one
     bool has_hasty_failure; // so it matters how long each wait has lasted
+    bool runs_every_edge;   // since a move from the table has not led where a run does
 };
 
 #define UNGUARDED 1
@@ -67,37 +65,24 @@ enum assumption {
     ASSUMPTION_COUNT
 };
 
+#define NO_DECIDER UINT8_MAX
+
 // A node on the way from the first state to the one at which the search is.
 struct level {
     uint32_t node, edge; // the one that is being followed
     uint32_t undo_mark;
     uint32_t first_in_reach; // the levels above that one cannot be gone back to from here
-    struct task *decider;    // that was running
-    uint32_t novelty;        // how many of the levels down to it were not expanded before
-};
-
-// See memo.c.
-struct memo {
-    uint64_t key;
-    struct use {
-        uintptr_t address;
-        uint32_t size;  // 0 at the end, where the rest holds
-        bool is_object; // so a task may wait on it
-    } use;
-    uint64_t change; // to the hash
-    struct edge edge;
-};
-
-// What an edge would do, and the hash that it would lead to.
-struct foreseen {
-    uint64_t hash;
-    const struct edge *place;
-    struct edge edge;
+    task_set involved;       // see moves.c
+    uint64_t key;            // likewise; or 0 if its moves are not kept
+    bool is_routed;          // the walk has come along a route all the way
+    uint8_t decider;         // the task that was running, or NO_DECIDER if no run has come here
+    uint16_t novelty;        // how many of the levels down to it were not expanded before
 };
 
 enum pause {
     PAUSED_TO_GO_BACK,
     PAUSED_FOR_ROOM,
+    PAUSED_FOR_MOVES,
     PAUSED_FOR_TIME,
     PAUSED_TO_LEARN,
     PAUSED_AT_END,
@@ -105,14 +90,21 @@ enum pause {
     PAUSED_AT_LIMIT
 };
 
+struct range {
+    location from, to;
+};
+
 // What the search knows of a task in a run.
 struct trail {
     uint64_t hash; // its term in the hash of the state
     uint64_t stack_hash;
-    uint64_t library_hash; // of what the library knows of the thread
-    uint64_t accesses;     // a hash of those to contested memory since its last choice
-    location held[2];      // some of the mutexes that it holds, or 0
-    uint32_t first_access; // the number of the step of that choice
+    uint64_t library_hash;      // of what the library knows of the thread
+    uint64_t past_hash;         // of what else its next move depends on
+    uint64_t accesses;          // a hash of those to contested memory since its last choice
+    struct range read, written; // that hold them
+    location held[2];           // some of the mutexes that it holds, or 0
+    uint32_t first_access;      // the number of the step of that choice
+    uint8_t site;               // at which it is blocked, as an index in the graph's
     bool is_hashed;
     bool has_drawn;     // so it needs a node of tasks soon, as a node of draws can close no cycle
     bool may_hold_lock; // its last change to an atomic variable was an update
@@ -127,12 +119,13 @@ struct notes {
 
 // Lasts from run to run.
 struct states {
-    struct graph graph;
+    struct graph *graph;
+    struct table table;
     struct rules rules, learnt;
-    bool has_learnt;          // something that the rules lack
-    bool rules_are_unsound;   // and not only slow
-    uint32_t learning_ends;   // the count of edges followed at which to start again
-    uint32_t followed, dives; // edges; and how many of them led to no new state
+    bool has_learnt;        // something that the rules lack
+    bool rules_are_unsound; // and not only slow
+    uint32_t learning_ends; // the count of edges followed at which to start again
+    uint32_t followed;      // edges
     uint32_t analysed_count, analysed[MAX_STATE_TASKS]; // the programs, by their first addresses
     uint32_t word_count, idle_word_count;
     task_set threads; // the numbers that pthread_create has given out in any run
@@ -140,6 +133,7 @@ struct states {
     enum pause pause;
     uint64_t pause_time;
     uint32_t most_nodes;
+    uint32_t spare_harts; // for helpers, a bit for each
     uint32_t depth, first_in_reach;
     bool is_going_back; // to the last level, which another process must do
     char limit[160];    // what it cannot cover, if anything
@@ -148,9 +142,6 @@ struct states {
     struct edge effects; // of the edge that is being followed
     task_set touched;    // the tasks whose stacks it may have changed
     uint32_t local_steps, lowest_site;
-    uint64_t memo_key; // or 0 if the edge is not to be remembered
-    uint32_t use_count;
-    struct use uses[MAX_USES];
 
     // With `path_length`, a run only follows the edges that `levels` has, and records them.
     uint32_t path_length, path_loop;
@@ -165,10 +156,9 @@ struct states {
     uint64_t stack_sketches[MAX_STATE_TASKS][SKETCH_BITS / 64]; // a bit for each stack seen
     uint32_t routines[MAX_STATE_TASKS];
 
-    struct word words[WORD_TABLE_SIZE];
-    struct level levels[MAX_DEPTH];
-    struct memo memos[MEMO_COUNT];
     struct foreseen foreseen[FORESEEN_COUNT];
+    struct level levels[MAX_DEPTH]; // a helper needs nothing after these
+    struct word words[WORD_TABLE_SIZE];
 };
 
 // Whether this run is part of the search itself, which takes no note of its schedule.
@@ -194,6 +184,9 @@ void states_note_step(const struct step *step, bool has_changed);
 void states_note_ending(enum ending ending, int code,
                         uint32_t site); // returns only if the run is really to end
 
+// What the stop would be, after a move from the table. Returns false if that may be a deadlock.
+bool describe_stop(struct stop *stop, const struct move *move);
+
 // ---- walk.c ----
 
 struct stop {
@@ -212,17 +205,15 @@ void states_cross_to(struct task *next);
 extern bool is_at_stop;
 
 _Noreturn void pause_search(enum pause why);
+_Noreturn void found_other_state(void); // an edge has not led where it did before
 
-// ---- memo.c ----
+// ---- helpers.c ----
 
-void begin_memo(const struct node *from, const struct edge *edge);
-void note_use(location place, size_t size, bool is_object); // before it happens
-void check_memo(const struct step *step);
-void end_memo(const struct node *from, const struct edge *edge);
+extern bool is_helper;
 
-// The first needs the run to be at that node. The second returns whether it has filled in the edge.
-void foresee_edges(const struct node *node);
-bool infer_edge(struct edge *edge);
+void consider_helpers(void); // after each move from the table. It may return in a new helper
+_Noreturn void end_helper(void);
+bool await_helpers(struct graph *graph, bool stops_them); // returns whether all have ended
 
 // ---- snapshot.c ----
 
@@ -230,6 +221,11 @@ bool infer_edge(struct edge *edge);
 // date. Returns false if the earlier marks, of any process, are of no more use.
 bool take_snapshot(void);
 uint32_t undo_mark(void);
+const uint32_t *as_of_snapshot(const uint32_t *words); // of the program's variables or heap
+bool has_room_to_undo(void);                           // some more levels
+
+// For a change that is undone before the next snapshot.
+void patch_words(uint32_t *place, const uint32_t *words, uint32_t count);
 
 // The second leaves alone what other processes share.
 void go_back_to(uint32_t mark);
@@ -237,8 +233,9 @@ void follow_back_to(uint32_t mark);
 
 // ---- fingerprint.c ----
 
-void hash_tasks(void);    // and the stacks of those that have been touched
-void hash_mappings(void); // and the streams' buffers, of this process
+void hash_tasks(void);            // and the stacks of those that have been touched
+void hash_mappings(void);         // and the streams' buffers, of this process
+uint64_t hash_surroundings(void); // all but the tasks and the processes' own memory
 uint64_t hash_state(void);
 bool is_pointed_at(uintptr_t start, size_t size);
 
@@ -248,6 +245,8 @@ struct word *word_at(location place); // or NULL
 void learn_access(const struct step *step, bool read_steers);
 void note_holding(location before, location after); // the running task locks or unlocks
 void note_plain_use(const struct step *step);
+void close_accesses(struct task *task);    // no other task can be next to them any more
+void inherit_accesses(struct task *ended); // the running task has joined it
 void learn_use(location place, size_t size,
                bool is_write); // by the library, which orders it by itself
 void learn_copies(const struct function *function, uintptr_t frame); // as it is entered

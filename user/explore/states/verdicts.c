@@ -62,7 +62,7 @@ static bool has_node(enum node_kind kind)
 bool find_failure(struct verdict *result, bool judges_cycles, bool judges_starvation)
 {
     const struct rules *rules = &record->states->rules;
-    graph = &record->states->graph;
+    graph = record->states->graph;
     verdict = result;
     *verdict = (struct verdict){.ends = true};
     record->plan.claim = (struct claim){0};

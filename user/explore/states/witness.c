@@ -108,7 +108,7 @@ bool reach(edge_test *is_goal)
 
 bool find_path_to(uint32_t node)
 {
-    graph = &record->states->graph;
+    graph = record->states->graph;
     record->states->path_length = 0;
     record->states->path_loop = NO_NODE;
     goal = node;
