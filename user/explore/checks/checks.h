@@ -138,7 +138,8 @@ uint64_t hash_places(void);  // of every task's next step
 
 // ---- spin.c ----
 
-#define WATCHED_READS 16
+#define WATCHED_SETS 8
+#define READS_IN_A_SET 4
 
 struct spin {
     struct watched_read {
@@ -146,7 +147,8 @@ struct spin {
         uint32_t changes, writes; // the task's own, when it last read this
         uint32_t idle_repeats;    // in a row, with no plain write between them
         uint64_t value;
-    } reads[WATCHED_READS];
+    } reads[WATCHED_SETS][READS_IN_A_SET];
+    uint8_t oldest_reads[WATCHED_SETS];
     uintptr_t refused;     // the object that it last tried for in vain
     uint32_t changes;      // how many of its steps have changed something
     uint32_t writes;       // and how many of those were plain writes

@@ -56,13 +56,23 @@ static bool changes_object(const struct step *step)
     }
 }
 
+// The few reads of a loop must not push each other out, or a replay would depend on where they lie.
+static struct watched_read *entry_for(struct spin *spin, uint32_t key)
+{
+    struct watched_read *set = spin->reads[key % WATCHED_SETS];
+    for (int i = 0; i < READS_IN_A_SET; i++)
+        if (set[i].key == key)
+            return &set[i];
+    return &set[spin->oldest_reads[key % WATCHED_SETS]++ % READS_IN_A_SET];
+}
+
 // Counts how often the task has seen the same thing at the same place.
 static void count_repeat(struct spin *spin, const struct step *step)
 {
     // What lies above main's stack moves with the arguments, and must not sway a replay.
     uintptr_t object = step->address < MAIN_STACK_TOP ? step->object : 0;
     uint32_t key = scramble(object ^ (uint64_t)step->site << 32);
-    struct watched_read *read = &spin->reads[key % WATCHED_READS];
+    struct watched_read *read = entry_for(spin, key);
     if (read->key != key || read->value != step->value) {
         *read = (struct watched_read){key, 0, spin->changes, spin->writes, 0, step->value};
         return;
