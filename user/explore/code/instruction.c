@@ -21,7 +21,8 @@ static struct instruction computation(int target, int base, int other)
 
 static struct instruction addition(int target, int base, int32_t offset)
 {
-    return (struct instruction){ADDS_CONSTANT, .target = target, .base = base, .offset = offset};
+    return (struct instruction){ADDS_CONSTANT, .target = target, .base = base, .is_copy = !offset,
+                                .offset = offset};
 }
 
 static struct instruction jump_through(int link, int base)
@@ -61,23 +62,15 @@ static struct instruction decode_full(uint32_t code)
     case 0x13:
         if (FIELD(14, 12) == 0)
             return addition(rd, rs1, immediate);
-        return (struct instruction){COMPUTES,
-                                    .target = rd,
-                                    .base = rs1,
-                                    .is_mask = FIELD(14, 12) == 7,
-                                    .drops_low_bits = FIELD(14, 12) == 5,
-                                    .offset = immediate};
+        return (struct instruction){COMPUTES, .target = rd, .base = rs1,
+                                    .is_mask = FIELD(14, 12) == 7, .offset = immediate};
     case 0x1b:
         return (struct instruction){COMPUTES, .target = rd, .base = rs1,
-                                    .drops_low_bits = FIELD(14, 12) == 5 && rs2 < 28};
+                                    .is_copy = FIELD(14, 12) == 0 && !immediate};
     case 0x33:
     case 0x3b:
-        return (struct instruction){COMPUTES,
-                                    .target = rd,
-                                    .base = rs1,
-                                    .other = rs2,
-                                    .is_remainder = FIELD(31, 25) == 1 && FIELD(14, 13) == 3,
-                                    .drops_low_bits = FIELD(14, 13) == 2};
+        return (struct instruction){COMPUTES, .target = rd, .base = rs1, .other = rs2,
+                                    .is_remainder = FIELD(31, 25) == 1 && FIELD(14, 13) == 3};
     case 0x17: // auipc
         return (struct instruction){COMPUTES, .target = rd, .is_address = true,
                                     .offset = BITS(31, 12, 12)};
@@ -124,7 +117,8 @@ static struct instruction decode_quadrant_1(uint32_t code)
     case 0:
         return addition(rd, rd, SIGN(12, 5) | FIELD(6, 2));
     case 1:
-        return computation(rd, rd, ZERO);
+        return (struct instruction){COMPUTES, .target = rd, .base = rd,
+                                    .is_copy = !FIELD(12, 12) && !FIELD(6, 2)};
     case 2:
         return addition(rd, ZERO, SIGN(12, 5) | FIELD(6, 2));
     case 3:
@@ -138,7 +132,6 @@ static struct instruction decode_quadrant_1(uint32_t code)
                                     .base = short_rd,
                                     .other = FIELD(11, 10) == 3 ? 8 + FIELD(4, 2) : ZERO,
                                     .is_mask = FIELD(11, 10) == 2,
-                                    .drops_low_bits = FIELD(11, 11) == 0,
                                     .offset = FIELD(6, 2)};
     case 5:
         return (struct instruction){

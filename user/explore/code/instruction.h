@@ -27,7 +27,7 @@ struct instruction {
     uint8_t length, size;
     uint8_t target, base, other, third;
     bool is_remainder, is_mask; // target = base % other; target = base & offset
-    bool drops_low_bits;        // a division, or a shift to the right that keeps more than the sign
+    bool is_copy;               // target = base, or its lower half
     bool is_address;            // target = its own address + offset
     bool is_unoptimized;        // the start of a block of code that was compiled with -O0
     int32_t offset;

@@ -11,19 +11,28 @@ uint32_t find_atomic_instruction(void)
     return 0;
 }
 
-// The compiler takes a power of two with a mask.
+// Only of the result itself. For a power of two the compiler adds a part of its sign, and masks.
 uint32_t modulus_after(uint32_t site)
 {
+    enum { UNKNOWN, RESULT, PART } holds[FLOAT] = {[A0] = RESULT};
     int32_t constants[FLOAT] = {0};
     uintptr_t at = site;
     for (int count = 0; count < NEARBY_INSTRUCTIONS; count++, at += decode(at).length) {
         struct instruction next = decode(at);
-        if (next.kind > ADDS_CONSTANT || next.target >= FLOAT || next.drops_low_bits)
+        if (next.kind > ADDS_CONSTANT || (next.target | next.base | next.other) >= FLOAT)
             return 0;
+        bool is_of_result = holds[next.base] == RESULT;
         if (next.is_remainder)
-            return constants[next.other] > 0 ? constants[next.other] : 0;
+            return is_of_result && constants[next.other] > 0 ? constants[next.other] : 0;
         if (next.is_mask)
-            return next.offset > 0 && !(next.offset & (next.offset + 1)) ? next.offset + 1 : 0;
+            return is_of_result && next.offset > 0 && !(next.offset & (next.offset + 1))
+                       ? next.offset + 1
+                       : 0;
+        holds[next.target] = next.is_copy ? holds[next.base]
+                             : next.other
+                                 ? (is_of_result && holds[next.other] == PART ? RESULT : UNKNOWN)
+                             : holds[next.base] ? PART
+                                                : UNKNOWN;
         constants[next.target] = next.kind == ADDS_CONSTANT && next.base == ZERO ? next.offset : 0;
     }
     return 0;

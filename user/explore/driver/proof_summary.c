@@ -26,6 +26,9 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
     [ASSUMES_LASTING_LOCALS] =
         "The shared local that is used at %s is not in a block or inlined call that has ended.",
     [ASSUMES_LEFT_WAITING] = "A thread that is left waiting for ever is meant to be.",
+    [ASSUMES_LUCK] = "The loop at %s gets further in the end, though an unlucky schedule could prevent that.",
+    [ASSUMES_STOPPED_LOOPS] =
+        "A wait that lasts only until the loop at %s is stopped, by a flag for example, is no bug.",
 };
 
 static void print_assumption(const char *words, uint32_t site, int *count)
@@ -65,9 +68,9 @@ static void print_assumptions(void)
         }
     }
     if (settings[EXPLORE_STARVATION])
-        print_assumption(
-            "A thread that gets through its calls and keeps changing a variable does not starve.",
-            0, &count);
+        print_assumption("A thread does not starve if it keeps printing, changing a variable, or "
+                         "making all its calls.",
+                         0, &count);
     if (!record->plan.has_freedoms)
         print_assumption("Waiters wake in order of arrival, and only when signalled.", 0, &count);
     if (record->plan.races == RACES_IGNORED)

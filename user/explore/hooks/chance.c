@@ -22,7 +22,7 @@ static bool is_steering(uint32_t site)
 
 // Gives the value, or leaves that to the generator. A loop that draws on it is not stuck, though it
 // changes no variable.
-static long choose_draw(uint32_t site, bool gives_integer)
+static long choose_draw(uint32_t site, bool gives_natural)
 {
     if (!running)
         return REAL_DRAW;
@@ -34,7 +34,7 @@ static long choose_draw(uint32_t site, bool gives_integer)
         return (long)(is_free ? choose_value(CHOICE_DRAW, MOST_DRAWN_VALUES + 1) : 0) - 1;
     const struct call *call = call_at(record->code, site);
     uint32_t range =
-        gives_integer && call && call->function->is_unoptimized ? modulus_after(site) : 0;
+        gives_natural && call && call->function->is_unoptimized ? modulus_after(site) : 0;
     is_free &= !record->states->rules.draws_are_real;
     if (is_free && !is_steering(site))
         return 1;
@@ -63,10 +63,10 @@ static long choose_draw(uint32_t site, bool gives_integer)
         result;                                                \
     })
 
-#define DRAWS(type, name)                                    \
+#define DRAWS(type, name, gives_natural)                     \
     WRAP(type, name, void)                                   \
     {                                                        \
-        long value = choose_draw(CALL_SITE, (type)0.5 == 0); \
+        long value = choose_draw(CALL_SITE, gives_natural);  \
         return value == REAL_DRAW ? QUIETLY(__real_##name()) \
                : (type)0.5        ? (type)0.5                \
                                   : (type)value;                    \
@@ -85,11 +85,11 @@ static long choose_draw(uint32_t site, bool gives_integer)
         QUIETLY((__real_##name(seed), 0));                          \
     }
 
-DRAWS(int, rand)
-DRAWS(long, random)
-DRAWS(long, lrand48)
-DRAWS(long, mrand48)
-DRAWS(double, drand48)
+DRAWS(int, rand, true)
+DRAWS(long, random, true)
+DRAWS(long, lrand48, true)
+DRAWS(long, mrand48, false)
+DRAWS(double, drand48, false)
 SEEDS(srand, unsigned)
 SEEDS(srandom, unsigned)
 SEEDS(srand48, long)

@@ -161,14 +161,6 @@ static bool may_go_first(const struct task *task)
 
 // ---- Stops ----
 
-static void close_edge(struct states *states)
-{
-    const struct step *first = &run->picked_step;
-    states->effects.site = index_of_site(states->graph, first->site);
-    if (first->operation == OP_UPDATE || first->operation == OP_COMPARE_AND_SWAP)
-        states->effects.flags |= EDGE_UPDATES;
-}
-
 static struct stop stop_of_kind(enum node_kind kind)
 {
     struct stop stop = {.node.kind = kind};
@@ -227,7 +219,7 @@ static uint32_t make_stop(const struct stop *stop)
 {
     struct states *states = record->states;
     const struct outcome *outcome = &record->outcome;
-    close_edge(states);
+    states->effects.site = index_of_site(states->graph, run->picked_step.site);
     states->overtaken = GREATER(states->overtaken, outcome->overtaken);
     states->has_sections |= outcome->has_sections;
     states->has_second_requests |= outcome->has_second_requests;
@@ -247,13 +239,23 @@ static uint32_t make_stop(const struct stop *stop)
     return way;
 }
 
+// It may have taken a lock that is made of an atomic variable.
+static bool was_last_to_update(const struct task *task, const struct step *waiting)
+{
+    if (!is_access(waiting->operation) || !is_call(waiting->operation))
+        return false;
+    const struct event *latest = &object_at(waiting->object)->latest;
+    return latest->number && latest->task == task->number && latest->operation != OP_STORE;
+}
+
 void states_note_leaver(const struct task *task)
 {
-    bool may_hold_lock = task->trail->may_hold_lock, is_awaited = false;
+    record->states->effects.flags |= EDGE_EXITS;
     for_each_task (other)
-        is_awaited |= other->state == TASK_BLOCKED && lock_holder(other) == task;
-    record->states->effects.flags |= EDGE_EXITS | (may_hold_lock ? EDGE_MAY_HOLD_LOCK : 0) |
-                                     (is_awaited ? EDGE_KEEPS_WAITING : 0);
+        if (other->state == TASK_BLOCKED
+                ? lock_holder(other) == task
+                : other->state == TASK_READY && was_last_to_update(task, &other->step))
+            record->states->effects.flags |= EDGE_KEEPS_WAITING;
 }
 
 struct task *states_choose(void)
@@ -275,6 +277,7 @@ struct task *states_choose(void)
     states->effects.flags |= timing == WAKE_IS_HASTY     ? EDGE_IS_HASTY
                              : timing == WAKE_MAY_BE_DUE ? EDGE_MAY_BE_DUE
                                                          : 0;
+    states->effects.flags |= next->request->section ? EDGE_ASKS : 0;
     if (next->step.operation == OP_CANCEL ||
         (next->step.operation == OP_EXIT && !would_end_alone(next)))
         states_note_leaver(next);
@@ -343,17 +346,22 @@ void states_note_step(const struct step *step, bool has_changed)
 {
     struct edge *effects = &record->states->effects;
     effects->movers |= set_of(running);
+    // What a word that does not steer held before is no part of the state.
+    has_changed |= is_access(step->operation) && !only_reads(step) && is_idle(step->object & -4UL);
     if (has_changed && !is_on_own_stack(step->address))
         effects->flags |= EDGE_WRITES;
-    if (step->result == RESULT_REFUSED && step->task == run->picked_step.task &&
-        step->site == run->picked_step.site)
+    bool is_first = step->task == run->picked_step.task && step->site == run->picked_step.site;
+    if (is_first && step->result == RESULT_REFUSED)
         effects->flags |= EDGE_IS_REFUSED;
+    if (is_first && (step->operation == OP_UPDATE || step->operation == OP_COMPARE_AND_SWAP) &&
+        !has_changed && (int64_t)step->value > 0)
+        effects->flags |= EDGE_FINDS_TAKEN;
     if (running->is_librarys && is_timed(running)) { // it keeps the timers, and looks at the clock
         assume(ASSUMES_CLOCK, 0, 0);
         LEARN(clock_steers, true);
     }
     if (has_changed && is_access(step->operation) && is_call(step->operation))
-        running->trail->may_hold_lock = step->operation != OP_STORE;
+        note_event((void *)step->address);
     if (is_passed(step, has_changed))
         effects->passers |= set_of(running);
     if (is_work(step, has_changed))

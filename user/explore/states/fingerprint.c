@@ -308,10 +308,10 @@ static uint64_t hash_wait(const struct task *task)
     if (wait->deadline < FOREVER &&
         (rules->clock_steers || (rules->has_hasty_failure && !wait->is_brief)))
         hash = mix(mix(hash, wait->deadline), wait->has_lasted && !rules->clock_steers);
-    bool order_matters =
-        wait->kind == WAIT_MUTEX
-            ? record->plan.hands_off || wait->inherits
-            : !record->plan.has_freedoms || run->has_real_time_tasks || wait->kind == WAIT_FUTEX || wait->kind == WAIT_RWLOCK;
+    bool order_matters = wait->kind == WAIT_MUTEX
+                             ? record->plan.hands_off || wait->inherits
+                             : !record->plan.has_freedoms || run->has_real_time_tasks ||
+                                   wait->kind == WAIT_FUTEX || wait->kind == WAIT_RWLOCK;
     for (const struct task *other = tasks;
          order_matters && wait->object && !wait->is_gate && other < tasks + run->task_count;
          other++)

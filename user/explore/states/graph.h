@@ -38,7 +38,8 @@ struct node {
     bool is_reduced : 1;    // that edge is a step that no other task can notice, and may do alone
     bool keeps_one_out : 1; // see kept_out_of
     bool has_one_staying_out : 1;
-    bool is_before_exits : 1; // it can be reached before any task has ended another
+    bool is_timely : 1;       // it can be reached though no long wait ends early
+    bool is_before_exits : 1; // and before any task has ended another
 };
 
 // What an edge does.
@@ -46,14 +47,14 @@ enum {
     EDGE_POLLS = 1, // it looks at memory, or tries for something in vain
     EDGE_RESTS = 2, // it sleeps, or lets others go on
     EDGE_PRINTS = 4,
-    EDGE_WRITES = 8,      // to memory that others can see, whether or not that steers
-    EDGE_UPDATES = 16,    // it begins with an atomic update
-    EDGE_IS_LUCK = 32,    // a spurious wake-up or a stale load, which cannot go on for ever
-    EDGE_MAY_BE_DUE = 64, // see timing_of_wake
+    EDGE_WRITES = 8,       // to memory that others can see, whether or not that steers
+    EDGE_FINDS_TAKEN = 16, // it begins with an atomic update of what may be a lock that is held
+    EDGE_IS_LUCK = 32,     // a spurious wake-up or a stale load, which cannot go on for ever
+    EDGE_MAY_BE_DUE = 64,  // see timing_of_wake
     EDGE_IS_HASTY = 128,
     EDGE_EXITS = 256,          // or it cancels or kills: it ends others
-    EDGE_MAY_HOLD_LOCK = 1024, // as it exits
-    EDGE_KEEPS_WAITING = 2048, // likewise: another waits for a lock that it holds
+    EDGE_KEEPS_WAITING = 1024, // as it does so, another waits for a lock that it holds
+    EDGE_ASKS = 2048,          // its task has asked to enter a critical section
     EDGE_IS_REFUSED = 512,     // its first step is a try that fails
 };
 

@@ -1,10 +1,12 @@
 // A thread that can wait for ever, while others go on.
 #include "user/explore/states/verdicts.h"
 
+#include <string.h>
+
 static task_set victim;
 
 // A task starves if, in a fair loop, it never does something that it still could do.
-static enum { ANY_STEP, PASSING_A_CALL, WORK, SUCCEEDING_IN_A_TRY, DEED_COUNT } deed;
+static enum { ANY_STEP, PASSING_A_CALL, WORK, SHOWING, SUCCEEDING_IN_A_TRY, DEED_COUNT } deed;
 static uint32_t site_of_try;
 
 static bool is_the_try(const struct node *from, const struct edge *edge)
@@ -16,6 +18,10 @@ static bool is_progress(const struct node *from, const struct edge *edge)
 {
     if (deed == SUCCEEDING_IN_A_TRY)
         return is_the_try(from, edge) && !(edge->flags & EDGE_IS_REFUSED) && edge->passers & victim;
+    if (deed == SHOWING) // by output, a value that is only printed, or its end
+        return edge->movers & victim &&
+               (edge->workers & victim || edge->flags & (EDGE_PRINTS | EDGE_WRITES) ||
+                !(graph->nodes[edge->to].alive & victim));
     return (deed == ANY_STEP ? edge->movers
             : deed == WORK   ? edge->workers
                              : edge->passers) &
@@ -43,6 +49,28 @@ static bool tries_in(const struct component *component)
     return false;
 }
 
+static bool is_in_loop[UINT8_MAX + 1]; // for each site
+
+static bool leaves_loop(const struct node *from, const struct edge *edge)
+{
+    return edge->movers & victim &&
+           ((from->kind == NODE_OF_TASKS && 1U << edge->way == victim && !is_in_loop[edge->site]) ||
+            !(graph->nodes[edge->to].alive & victim));
+}
+
+// A thread that makes all of its calls in each round, and finds nothing to do, is not waiting.
+static bool is_in_inner_loop(const struct component *component)
+{
+    memset(is_in_loop, false, sizeof is_in_loop);
+    for (uint32_t i = 0; i < component->size; i++) {
+        const struct node *node = &graph->nodes[member_of(component, i)];
+        for_each_edge (edge, node)
+            is_in_loop[edge->site] |= node->kind == NODE_OF_TASKS && 1U << edge->way == victim &&
+                                      is_in_component(edge->to, component);
+    }
+    return search_from(graph, component->node, is_before_exit, leaves_loop) != NO_NODE;
+}
+
 static bool starves(const struct component *component)
 {
     const struct node *node = node_with_leavers(component);
@@ -51,6 +79,8 @@ static bool starves(const struct component *component)
                                                : component->movers & victim;
     return is_fair_without_exit(component) && node->alive & victim & ~leavers_at(node) && waits &&
            search_from(graph, component->node, is_before_exit, is_progress) != NO_NODE &&
+           (!(component->passers & victim) || deed == SUCCEEDING_IN_A_TRY ||
+            is_in_inner_loop(component)) &&
            accuse(component, is_no_progress, ENDING_STARVATION, victim);
 }
 

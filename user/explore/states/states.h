@@ -57,6 +57,8 @@ enum assumption {
     ASSUMES_PROCESS_ID,
     ASSUMES_FRESH_ADDRESSES,
     ASSUMES_LEFT_WAITING,
+    ASSUMES_LUCK,
+    ASSUMES_STOPPED_LOOPS,
     ASSUMES_CHILD_STATUS,
     ASSUMES_CANCEL_POINTS,
     ASSUMES_NO_BUS_ERROR,
@@ -106,8 +108,7 @@ struct trail {
     uint32_t first_access;      // the number of the step of that choice
     uint8_t site;               // at which it is blocked, as an index in the graph's
     bool is_hashed;
-    bool has_drawn;     // so it needs a node of tasks soon, as a node of draws can close no cycle
-    bool may_hold_lock; // its last change to an atomic variable was an update
+    bool has_drawn; // so it needs a node of tasks soon, as a node of draws can close no cycle
     bool has_run_for_long; // with no choice
 };
 

@@ -38,9 +38,13 @@ static bool note_loop(const struct component *component)
     struct loop loop = {node->alive,        component->movers,
                         component->workers, is_final(component),
                         component->sites,   component->has_exit && !component->workers};
+    if (!node->is_timely || node->has_one_staying_out)
+        return false;
     verdict->ends &= !loop.is_final;
-    if (loop.is_final || (is_fair(component) && !node->has_one_staying_out))
+    if (loop.is_final || is_fair(component))
         add_to_loops(loop);
+    if (!loop.is_final && is_fair(component))
+        assume_of(component, component->movers & ~component->workers ?: component->movers, ASSUMES_LUCK);
     return false;
 }
 
@@ -93,6 +97,23 @@ static task_set stuck_in(const struct component *component)
     return stuck;
 }
 
+// They go round and round, and only look.
+static task_set pollers_in(const struct component *component)
+{
+    task_set idle = component->movers & ~component->workers;
+    idle &= idle ? doers_in(component, EDGE_POLLS) & ~doers_in(component, EDGE_PRINTS) : 0;
+    return idle & component->passers
+               ? idle & ~(component->passers & doers_in(component, EDGE_WRITES))
+               : idle;
+}
+
+static void assume_left_waiting(const struct component *component, task_set blocked)
+{
+    task_set pollers = pollers_in(component);
+    if (pollers || blocked)
+        assume_of(component, pollers, ASSUMES_LEFT_WAITING);
+}
+
 static bool never_gets_out(const struct component *component)
 {
     if (!is_final(component))
@@ -103,10 +124,9 @@ static bool never_gets_out(const struct component *component)
     bool is_busy_wait = polls && !(component->flags & (EDGE_RESTS | EDGE_PRINTS));
     if (!verdict->has_end && !stuck && !is_busy_wait && !record->outcome.is_of_machine) {
         const struct node *node = &graph->nodes[component->node];
-        if (polls && !(component->flags & (EDGE_PRINTS | EDGE_WRITES)))
+        if (polls && !(component->flags & (EDGE_PRINTS | EDGE_WRITES)) && node->is_timely)
             verdict->polling_site = graph->sites[graph->edges[node->first_edge].site] ?: 1;
-        if (waiting & ~node->joiners || node->kind == NODE_IDLE)
-            assume(ASSUMES_LEFT_WAITING, 0, 0);
+        assume_left_waiting(component, node->kind == NODE_IDLE ? ~0U : waiting & ~node->joiners);
         return false;
     }
     bool is_deadlock = stuck ? stuck & waiting & ~graph->nodes[component->node].joiners
@@ -116,12 +136,25 @@ static bool never_gets_out(const struct component *component)
 
 // ---- Threads that are left behind when the program ends ----
 
+static bool is_timely_and_ends_nobody(const struct node *from, const struct edge *edge)
+{
+    return may_be_due(from, edge) && ends_nobody(from, edge);
+}
+
+void find_exits(void)
+{
+    if (verdict->has_end || record->states->rules.has_requests)
+        search_from(graph, 0, is_timely_and_ends_nobody, NULL);
+    for_each_node (node)
+        node->is_before_exits = was_reached(node - graph->nodes);
+}
+
 task_set leavers_at(const struct node *node)
 {
     task_set leavers = 0;
     for_each_edge (edge, node)
         leavers |= edge->to != NO_NODE && edge->flags & EDGE_EXITS ? 1U << edge->way : 0;
-    return node->has_one_staying_out ? 0 : leavers;
+    return leavers;
 }
 
 const struct node *node_with_leavers(const struct component *component)
@@ -130,6 +163,14 @@ const struct node *node_with_leavers(const struct component *component)
         if (leavers_at(&graph->nodes[member_of(component, i)]))
             return &graph->nodes[member_of(component, i)];
     return &graph->nodes[component->node];
+}
+
+bool is_being_ended(const struct node *node)
+{
+    for_each_edge (edge, node)
+        if (edge->flags & EDGE_KEEPS_WAITING)
+            return true;
+    return !node->is_before_exits;
 }
 
 // As if those who are about to end others never did.
@@ -146,7 +187,8 @@ static bool note_loop_before_exit(const struct component *component)
     task_set alive = node->alive; // without those that pause in it
     for (uint32_t i = 0; i < component->size; i++)
         alive &= graph->nodes[member_of(component, i)].alive;
-    if (node->is_before_exits && leavers_at(node) && is_fair_without_exit(component))
+    if (node->is_before_exits && !node->has_one_staying_out && leavers_at(node) &&
+        is_fair_without_exit(component))
         add_to_loops((struct loop){alive, component->movers,
                                    component->workers | component->passers, false, component->sites,
                                    component->has_exit && !component->workers});
@@ -167,20 +209,20 @@ static bool is_left_behind(const struct component *component)
 {
     const struct node *node = node_with_leavers(component);
     task_set leavers = leavers_at(node), takers = 0;
-    uint32_t site = 0;
-    bool may_hold_lock = false;
-    bool is_excused = !node->is_before_exits; // one that was ended may have left a lock behind
+    bool is_excused = is_being_ended(node);
     for_each_edge (edge, node) {
-        may_hold_lock |= edge->flags & EDGE_MAY_HOLD_LOCK;
-        is_excused |= edge->flags & EDGE_KEEPS_WAITING;
-        takers |= edge->flags & EDGE_UPDATES && !edge->passers ? 1U << edge->way : 0;
-        site = edge->flags & EDGE_EXITS ? site : graph->sites[edge->site];
+        takers |= edge->flags & EDGE_FINDS_TAKEN && !edge->passers ? 1U << edge->way : 0;
     }
     task_set stopped = node->alive & ~leavers & ~component->workers;
-    if (component->has_exit || !leavers || !stopped)
+    task_set busy = component->workers | component->passers;
+    if (!loop_count &&
+        busy & (busy - 1)) // no loop lasts until an exit, so something stops this one
+        assume_of(component, busy, ASSUMES_STOPPED_LOOPS);
+    if (component->has_exit || !leavers || !stopped || node->has_one_staying_out ||
+        !node->is_timely)
         return false;
     // Each spins for a lock that it will never get.
-    if (!is_excused && takers & (takers - 1) && !component->workers && !may_hold_lock &&
+    if (!is_excused && takers & (takers - 1) && !component->workers &&
         !(component->flags & EDGE_RESTS))
         return accuse(component, is_before_exit, ENDING_LIVELOCK, takers);
     if (!is_excused && could_have_worked(node, stopped & ~component->passers))
@@ -190,10 +232,7 @@ static bool is_left_behind(const struct component *component)
                           ? ENDING_LIVELOCK
                           : ENDING_DEADLOCK,
                       stopped);
-    site = component->workers ? 0 : site;
-    if ((component->flags & EDGE_POLLS && !component->workers) ||
-        node->alive & ~leavers & ~component->movers & ~node->joiners)
-        assume(ASSUMES_LEFT_WAITING, site, 0);
+    assume_left_waiting(component, node->alive & ~leavers & ~component->movers & ~node->joiners);
     return false;
 }
 
@@ -203,9 +242,6 @@ bool can_get_stuck(void)
         return true;
     if (!verdict->has_end)
         return false;
-    search_from(graph, 0, ends_nobody, NULL);
-    for_each_node (node)
-        node->is_before_exits = was_reached(node - graph->nodes);
     loop_count = 0;
     find_components(graph, is_before_exit, note_loop_before_exit);
     return find_components(graph, is_before_exit, is_left_behind);

@@ -4,11 +4,34 @@
 struct graph *graph;
 struct verdict *verdict;
 
+task_set doers_in(const struct component *component, unsigned flags)
+{
+    task_set doers = 0;
+    for (uint32_t i = 0; i < component->size && component->flags & flags; i++)
+        for_each_edge (edge, &graph->nodes[member_of(component, i)])
+            doers |= edge->flags & flags && is_in_component(edge->to, component) ? edge->movers : 0;
+    return doers;
+}
+
+void assume_of(const struct component *component, task_set tasks, enum assumption assumption)
+{
+    uint32_t site = 0;
+    for (uint32_t i = 0; i < component->size && !is_in_program(site); i++) {
+        const struct node *node = &graph->nodes[member_of(component, i)];
+        for_each_edge (edge, node)
+            if (node->kind == NODE_OF_TASKS && 1U << edge->way & tasks &&
+                is_in_component(edge->to, component))
+                site = graph->sites[edge->site];
+    }
+    if (graph->nodes[component->node].is_timely)
+        assume(assumption, is_in_program(site) ? site : 0, 0);
+}
+
 // ---- Progress, for the marks of a critical section ----
 
 static bool keeps_out(const struct node *from, const struct edge *edge)
 {
-    return from->keeps_one_out && is_sure(from, edge);
+    return from->keeps_one_out && is_before_exit(from, edge);
 }
 
 static bool keeps_out_idly(const struct node *from, const struct edge *edge)
@@ -16,12 +39,31 @@ static bool keeps_out_idly(const struct node *from, const struct edge *edge)
     return keeps_out(from, edge) && !edge->workers;
 }
 
-// One that only spins while others change things may just be unlucky, as at any unfair lock.
+static bool has_way_out(const struct component *component)
+{
+    for (uint32_t i = 0; i < component->size; i++)
+        for_each_edge (edge, &graph->nodes[member_of(component, i)])
+            if (ends_nobody(NULL, edge) && !is_in_component(edge->to, component))
+                return true;
+    return false;
+}
+
+// One that only spins, or finds a lock taken, while others change things may just be unlucky, as at
+// any unfair lock. That the program is about to be ended is no excuse.
 static bool lacks_progress(const struct component *component)
 {
-    return is_fair(component) && !(component->ever_enabled & ~component->movers) &&
-           (!component->workers || component->workers == component->movers) &&
-           accuse(component, component->workers ? keeps_out : keeps_out_idly, ENDING_LIVELOCK, 0);
+    const struct node *node = node_with_leavers(component);
+    task_set leavers = leavers_at(node);
+    if (!is_fair_without_exit(component) || (leavers && is_being_ended(node)))
+        return false;
+    task_set askers = doers_in(component, EDGE_ASKS);
+    bool may_be_unlucky = component->ever_enabled & ~component->movers & ~leavers ||
+                          (component->workers && askers & ~component->workers);
+    if (may_be_unlucky && has_way_out(component)) {
+        assume_of(component, component->movers, ASSUMES_LUCK);
+        return false;
+    }
+    return accuse(component, component->workers ? keeps_out : keeps_out_idly, ENDING_LIVELOCK, 0);
 }
 
 // ---- The whole ----
@@ -42,12 +84,13 @@ static bool has_other_status(void)
 {
     bool differs = false;
     for_each_node (node) {
-        if (node->kind != NODE_ENDED)
+        if (node->kind != NODE_ENDED || !node->is_timely)
             continue;
-        differs |= verdict->has_end && node->status != verdict->status;
         verdict->status = verdict->has_end ? LESSER(verdict->status, node->status) : node->status;
         verdict->has_end = true;
     }
+    for_each_node (node)
+        differs |= node->kind == NODE_ENDED && node->status != verdict->status;
     return differs && !record->plan.judges_output;
 }
 
@@ -72,13 +115,15 @@ bool find_failure(struct verdict *result, bool judges_cycles, bool judges_starva
         return true;
     if (!judges_cycles)
         return false;
+    find_exits();
     if (rules->has_requests && (find_components(graph, keeps_out_idly, lacks_progress) ||
                                 find_components(graph, keeps_out, lacks_progress)))
         return true;
     find_loops();
     if (verdict->status && !record->plan.judges_output && can_work_for_ever()) {
         verdict->status = 0;
-        return reach(ends_badly);
+        if (reach(ends_badly))
+            return true;
     }
     return can_get_stuck() || (judges_starvation && finds_starvation());
 }

@@ -30,16 +30,30 @@ static inline bool is_fair(const struct component *component)
            !(component->always_enabled & ~component->movers);
 }
 
+static inline bool may_be_due(const struct node *from, const struct edge *edge)
+{
+    return (void)from, !(edge->flags & EDGE_IS_HASTY);
+}
+
+// ---- verdicts.c ----
+
+// The tasks that begin an edge inside it which has any of these flags.
+task_set doers_in(const struct component *component, unsigned flags);
+
+// For what may be a bug, and may be meant. It names a line at which one of the tasks goes round.
+void assume_of(const struct component *component, task_set tasks, enum assumption assumption);
+
 // ---- witness.c. These leave a path in `levels`, and return whether it shows a failure. ----
 
-void judge_long_waits(void); // first
+void judge_long_waits(void); // first. It finds out which nodes are timely
 bool reach(edge_test *is_goal);
 bool accuse(const struct component *component, edge_test *may_take, enum ending ending,
             task_set victims);
 
 // ---- stuck.c ----
 
-void find_loops(void); // first
+void find_exits(void); // first
+void find_loops(void); // next
 bool can_work_for_ever(void);
 bool can_get_stuck(void);
 
@@ -48,6 +62,10 @@ task_set leavers_at(const struct node *node);
 
 // A member that has leavers, or else any. A node that is reduced lacks their edges.
 const struct node *node_with_leavers(const struct component *component);
+
+// A leaver there holds a lock that another wants; or one that has been ended may have left one
+// held.
+bool is_being_ended(const struct node *node);
 bool is_fair_without_exit(const struct component *component);
 
 // ---- starvation.c ----

@@ -52,11 +52,6 @@ static bool is_due(const struct node *from, const struct edge *edge)
     return (void)from, !(edge->flags & (EDGE_IS_HASTY | EDGE_MAY_BE_DUE));
 }
 
-static bool may_be_due(const struct node *from, const struct edge *edge)
-{
-    return (void)from, !(edge->flags & EDGE_IS_HASTY);
-}
-
 // Any time may pass while the others go round a cycle.
 static bool let_time_pass(const struct component *component)
 {
@@ -77,8 +72,12 @@ void judge_long_waits(void)
     bool has_any = false;
     for (const struct edge *edge = graph->edges; edge < graph->edges + graph->edge_count; edge++)
         has_any |= !is_due(NULL, edge);
-    if (has_any)
+    if (has_any) {
         find_components(graph, is_due, let_time_pass);
+        search_from(graph, 0, may_be_due, NULL);
+    }
+    for_each_node (node)
+        node->is_timely = !has_any || was_reached(node - graph->nodes);
 }
 
 static uint32_t site_of_early_wake(void)
