@@ -3,6 +3,7 @@
 
 #include <signal.h>
 #include <sys/wait.h>
+#include <turnstile/critical.h>
 
 static atomic_int wants[2], inside;
 static sem_t locks[2];
@@ -289,4 +290,134 @@ CASE(children_with_threads) // proved
             return;
         }
     }
+}
+
+// ---- An end that needs a long wait to run out early says nothing of the rest ----
+
+THREAD(say_ready_and_work)
+{
+    for (sem_post(&locks[0]);;)
+        LOCKED(tries[0] = !tries[0]; assert(tries[0] < 2));
+}
+
+static void start_or_give_up(void)
+{
+    pthread_t ticker;
+    struct timespec deadline = in_milliseconds(5000);
+    sem_init(&locks[0], 0, 0);
+    pthread_create(&ticker, NULL, say_ready_and_work, NULL);
+    if (sem_timedwait(&locks[0], &deadline) != 0)
+        exit(1);
+}
+
+CASE(works_after_a_time_limit) // proved
+{
+    start_or_give_up();
+    run_both(take_the_mutex, take_the_mutex);
+}
+
+CASE(stuck_after_a_time_limit) // deadlock
+{
+    start_or_give_up();
+    lay_the_table();
+    run_both(dine, dine);
+}
+
+// ---- Progress, whatever main does meanwhile ----
+
+THREAD(alternate)
+{
+    for (long me = (long)argument;; inside = !me) {
+        critical_request("turns");
+        while (inside != me) {
+        }
+        critical_enter("turns");
+        critical_leave("turns");
+    }
+}
+
+CASE(no_progress_while_main_sleeps) // progress
+{
+    start(alternate);
+    start(alternate);
+    sleep(10);
+}
+
+THREAD(give_way)
+{
+    long me = (long)argument;
+    critical_request("door");
+    for (wants[me] = 1; wants[!me]; wants[me] = 1)
+        wants[me] = 0;
+    critical_enter("door");
+    critical_leave("door");
+    wants[me] = 0;
+    inside++;
+    return NULL;
+}
+
+CASE(no_progress_while_main_polls) // progress
+{
+    start(give_way);
+    start(give_way);
+    while (inside < 2)
+        usleep(1000);
+}
+
+// ---- Threads that poll ----
+
+THREAD(come_and_go)
+{
+    for (;;) {
+        LOCKED(is_full++);
+        LOCKED(is_full--);
+    }
+}
+
+CASE(polls_before_it_prints) // starvation
+{
+    start(come_and_go);
+    for (pthread_mutex_lock(&mutex); is_full; pthread_mutex_lock(&mutex))
+        pthread_mutex_unlock(&mutex);
+    puts("empty");
+    pthread_mutex_unlock(&mutex);
+    join_all();
+}
+
+CASE(finds_nothing_to_do) // proved
+{
+    start(come_and_go);
+    for (;;)
+        LOCKED(if (is_full > tries[0]) tries[0] = is_full);
+}
+
+THREAD(take_jobs)
+{
+    for (;;)
+        if (atomic_exchange(&inside, 0))
+            sem_post(forks);
+}
+
+CASE(idle_at_a_mailbox) // proved
+{
+    lay_the_table();
+    start(take_jobs);
+    start(take_jobs);
+    sem_wait(forks);
+    inside = 1;
+    sem_wait(forks);
+}
+
+THREAD(pull_until_one_wins)
+{
+    for (;;)
+        LOCKED(while (is_full) pthread_cond_wait(&condition, &mutex); tries[0] += argument ? 1 : -1;
+               is_full = abs(tries[0]) == 2);
+}
+
+CASE(rest_after_the_game) // proved
+{
+    start(pull_until_one_wins);
+    start(pull_until_one_wins);
+    sleep(10);
 }

@@ -870,3 +870,21 @@ CASE(counts_meetings)
     pthread_barrier_init(&meeting, NULL, 2);
     run_both(count_meetings, count_meetings);
 }
+
+static atomic_int spinlock, is_stopping;
+
+THREAD(take_and_release)
+{
+    for (;; spinlock = 0)
+        while (atomic_exchange(&spinlock, 1)) {
+        }
+}
+
+CASE(exits_with_a_spinlock)
+{
+    start(take_and_release);
+    start(take_and_release);
+    while (atomic_exchange(&spinlock, 1)) {
+    }
+    is_stopping = 1;
+}

@@ -10,7 +10,7 @@ static struct loop {
     task_set alive, movers, workers;
     bool is_final;
     uint64_t sites;
-    bool may_be_retries;
+    bool can_be_left;
 } loops[MAX_LOOPS];
 static uint32_t loop_count;
 
@@ -26,7 +26,7 @@ static void add_to_loops(struct loop loop)
     for (const struct loop *known = loops; known < loops + loop_count; known++)
         if (known->alive == loop.alive && known->movers == loop.movers &&
             known->workers == loop.workers && known->is_final >= loop.is_final &&
-            known->may_be_retries <= loop.may_be_retries && !(loop.sites & ~known->sites))
+            known->can_be_left <= loop.can_be_left && !(loop.sites & ~known->sites))
             return;
     if (loop_count < MAX_LOOPS)
         loops[loop_count++] = loop;
@@ -37,7 +37,7 @@ static bool note_loop(const struct component *component)
     const struct node *node = &graph->nodes[component->node];
     struct loop loop = {node->alive,        component->movers,
                         component->workers, is_final(component),
-                        component->sites,   component->has_exit && !component->workers};
+                        component->sites,   component->has_exit};
     if (!node->is_timely || node->has_one_staying_out)
         return false;
     verdict->ends &= !loop.is_final;
@@ -67,11 +67,11 @@ static bool is_less(task_set some, task_set others)
     return some != others && !(some & ~others);
 }
 
-// Workers may retry for a while within a job, and then wait for the next. Such a loop changes
-// nothing, can be left, and does not pass the place where they wait.
-static bool is_within_a_job(const struct loop *loop, const struct node *node)
+// Threads may go round for a while, and then rest or wait for the next job. Such a loop can be left,
+// and does not pass the place where they wait.
+static bool is_an_earlier_phase(const struct loop *loop, const struct node *node)
 {
-    return loop->may_be_retries && node->waits &&
+    return loop->can_be_left && node->waits &&
            !(node->waits & (loop->sites | loop->sites >> 32));
 }
 
@@ -81,12 +81,12 @@ static task_set stuck_in(const struct component *component)
 {
     task_set alive = graph->nodes[component->node].alive, stuck = 0;
     for (const struct loop *other = loops; other < loops + loop_count; other++) {
-        if (is_within_a_job(other, &graph->nodes[component->node]))
+        if (is_an_earlier_phase(other, &graph->nodes[component->node]))
             continue;
         if (other->is_final && is_less(other->alive, alive))
             stuck |= alive & ~other->alive & ~component->workers;
         if (is_less(component->movers, other->movers))
-            stuck |= alive & other->movers & ~component->movers;
+            stuck |= alive & other->movers & ~component->movers & ~graph->nodes[component->node].joiners;
         if (is_less(component->workers, other->workers) && component->movers == other->movers)
             stuck |= other->workers & ~component->workers;
         if (!other->is_final && other->alive == alive && component->flags & EDGE_POLLS &&
@@ -191,7 +191,7 @@ static bool note_loop_before_exit(const struct component *component)
         is_fair_without_exit(component))
         add_to_loops((struct loop){alive, component->movers,
                                    component->workers | component->passers, false, component->sites,
-                                   component->has_exit && !component->workers});
+                                   component->has_exit});
     return false;
 }
 
@@ -200,7 +200,7 @@ static bool could_have_worked(const struct node *node, task_set stopped)
 {
     for (const struct loop *other = loops; other < loops + loop_count; other++)
         if (other->alive == node->alive && __builtin_popcount(other->workers & stopped) > 1 &&
-            !is_within_a_job(other, node))
+            !is_an_earlier_phase(other, node))
             return true;
     return false;
 }
