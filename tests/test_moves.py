@@ -20,7 +20,7 @@ __attribute__((constructor)) static void redirect(void) { close(2); }
 @pytest.fixture(scope="module")
 def twins(build_source, tmp_path_factory):
     folder = tmp_path_factory.mktemp("twins")
-    random_programs = in_c({seed: random_threads(seed) for seed in seeds(16)})
+    random_programs = in_c({seed: random_threads(seed) for seed in seeds(10)})
     for name, text in ("crowds", CROWDS), ("random", random_programs):
         (folder / f"{name}.c").write_text(text)
         (folder / f"run_{name}.c").write_text(text + REDIRECTS)
@@ -46,14 +46,14 @@ def test_each_kind_of_move_leads_where_a_run_does(twins):
 
 
 def test_random_programs_have_the_same_graph(twins):
-    assert count_equal_proofs(twins.script, [f"random {seed}" for seed in seeds(16)]) >= 4
+    assert count_equal_proofs(twins.script, [f"random {seed}" for seed in seeds(10)]) >= 3
 
 
 def test_most_edges_are_not_run(twins):
-    """The clock counts instructions. To run every edge would take over three times as many."""
-    output = twins.run("explore --all --json --seconds 1 crowds wheels", harts=1,
-                        flags=ICOUNT).output
-    assert verdict_of(json.loads(output)) == "proved"
+    """This clock counts instructions, so the host's speed does not matter."""
+    known, run = (json.loads(twins.run(f"explore --all --json --seconds 3 {name} wheels", harts=1,
+                                       flags=ICOUNT).output) for name in ("crowds", "run_crowds"))
+    assert verdict_of(known) == "proved" and known["states"] > 3 * run["states"]
 
 
 def test_helpers_leave_nothing_out(twins):

@@ -7,7 +7,7 @@ from searches import LIMIT, search_each, verdict_of
 
 # A proof may try one value of these, if it says so.
 ASSUMED = {"steered_by_rand": "rand", "steered_by_the_time": "time|clock",
-           "steered_by_the_pid": "pid|process id"}
+           "draw_with_an_offset": "one seed", "steered_by_the_pid": "pid|process id"}
 
 
 def cases_of(program):
@@ -75,3 +75,5 @@ def test_faults_that_only_the_graph_shows(script):
     found = search_cases(script, f"--starvation {LIMIT}", "cycles", kinds)
     assert {case: verdict_of(result) for case, result in found.items()} == kinds
     assert "by value" in found["by_value"]["incomplete"]
+    assert "until a loop is stopped" in str(found["stopped_by_a_flag"]["assumptions"])
+    assert "left waiting, such as at cycles.c" in str(found["rest_after_the_game"]["assumptions"])

@@ -2,7 +2,7 @@
 #include "../programs/explore/cases.h"
 
 #define WHEELS 4
-#define TEETH 12
+#define TEETH 10
 
 static void run_many(int count, void *(*first)(void *), void *(*second)(void *))
 {
@@ -143,7 +143,10 @@ CASE(wheels)
 {
     for (int i = 0; i < WHEELS; i++)
         start(turn);
-    assert(wheels[0] != 3 || wheels[1] != 11 || wheels[2] != 7 || wheels[3] != last_tooth);
+    int seen = 0;
+    for (int i = 0; i < WHEELS; i++)
+        seen += wheels[i] == (i < WHEELS - 1 ? 3 * i + 2 : last_tooth);
+    assert(seen < WHEELS);
     join_all();
 }
 

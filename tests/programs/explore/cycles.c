@@ -421,3 +421,22 @@ CASE(rest_after_the_game) // proved
     start(pull_until_one_wins);
     sleep(10);
 }
+
+THREAD(take_turns_until_stopped)
+{
+    while (!inside) {
+        sem_wait(forks);
+        sem_post(forks);
+    }
+    return argument;
+}
+
+CASE(stopped_by_a_flag) // proved
+{
+    lay_the_table();
+    start(take_turns_until_stopped);
+    start(take_turns_until_stopped);
+    sleep(1);
+    inside = 1;
+    join_all();
+}

@@ -26,9 +26,9 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
     [ASSUMES_LASTING_LOCALS] =
         "The shared local that is used at %s is not in a block or inlined call that has ended.",
     [ASSUMES_LEFT_WAITING] = "A thread that is left waiting for ever is meant to be.",
-    [ASSUMES_LUCK] = "The loop at %s gets further in the end, though an unlucky schedule could prevent that.",
+    [ASSUMES_LUCK] = "No thread is unlucky for ever in a loop that it could leave, such as at %s.",
     [ASSUMES_STOPPED_LOOPS] =
-        "A wait that lasts only until the loop at %s is stopped, by a flag for example, is no bug.",
+        "A wait that lasts only until a loop is stopped, such as the one at %s, is no bug.",
 };
 
 static void print_assumption(const char *words, uint32_t site, int *count)
@@ -54,7 +54,7 @@ static void print_assumptions(void)
         const struct assumed *assumed = &states->assumed[i];
         if (assumed->holds)
             print_assumption(i == ASSUMES_LEFT_WAITING && assumed->site
-                                 ? "The thread that is left waiting at %s is meant to be."
+                                 ? "Any thread that is left waiting, such as at %s, is meant to be."
                              : i == ASSUMES_CLOCK && !assumed->site
                                  ? "A timer steers the program, and only one clock was tried."
                                  : assumption_words[i],

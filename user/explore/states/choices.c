@@ -170,7 +170,7 @@ static struct stop stop_of_kind(enum node_kind kind)
         if (task->step.operation == OP_JOIN || task->step.operation == OP_REAP)
             stop.node.joiners |= set_of(task);
         else if (task->state == TASK_BLOCKED && !is_ready(task) && !is_timed(task))
-            stop.node.waits |= site_bit(task->trail->site);
+            stop.node.waits |= site_bit(stop.node.wait_site = task->trail->site);
     }
     if (run->sections) {
         stop.node.keeps_one_out = kept_out_of();
@@ -362,6 +362,8 @@ void states_note_step(const struct step *step, bool has_changed)
     }
     if (has_changed && is_access(step->operation) && is_call(step->operation))
         note_event((void *)step->address);
+    if (step->operation == OP_END || step->operation == OP_EXIT)
+        effects->flags |= EDGE_ENDS;
     if (is_passed(step, has_changed))
         effects->passers |= set_of(running);
     if (is_work(step, has_changed))

@@ -30,6 +30,7 @@ struct node {
     task_set enabled, alive, joiners;
     uint32_t waits;      // where tasks wait, other than to join: see site_bit
     uint32_t is_claimed; // a walk has been into it, to follow its edges; atomic
+    uint8_t wait_site;   // one of `waits`
     uint8_t edge_count, kind;
     uint8_t status;         // with which it has ended
     bool is_on_route;       // to a node that has an open edge, which no walk has followed
@@ -39,7 +40,7 @@ struct node {
     bool keeps_one_out : 1; // see kept_out_of
     bool has_one_staying_out : 1;
     bool is_timely : 1;       // it can be reached though no long wait ends early
-    bool is_before_exits : 1; // and before any task has ended another
+    bool is_before_exits : 1; // it can be reached before any task has ended another
 };
 
 // What an edge does.
@@ -52,10 +53,11 @@ enum {
     EDGE_IS_LUCK = 32,     // a spurious wake-up or a stale load, which cannot go on for ever
     EDGE_MAY_BE_DUE = 64,  // see timing_of_wake
     EDGE_IS_HASTY = 128,
-    EDGE_EXITS = 256,          // or it cancels or kills: it ends others
-    EDGE_KEEPS_WAITING = 1024, // as it does so, another waits for a lock that it holds
-    EDGE_ASKS = 2048,          // its task has asked to enter a critical section
-    EDGE_IS_REFUSED = 512,     // its first step is a try that fails
+    EDGE_IS_REFUSED = 256,     // its first step is a try that fails
+    EDGE_ASKS = 512,           // its task has asked to enter a critical section
+    EDGE_ENDS = 1024,          // a task that moves in it comes to its end
+    EDGE_EXITS = 2048,         // or it cancels or kills: it ends others
+    EDGE_KEEPS_WAITING = 4096, // as it does so, another waits for a lock that it holds
 };
 
 struct edge {

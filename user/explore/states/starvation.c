@@ -14,6 +14,11 @@ static bool is_the_try(const struct node *from, const struct edge *edge)
     return from->kind == NODE_OF_TASKS && 1U << edge->way == victim && edge->site == site_of_try;
 }
 
+static bool ends_victim(const struct edge *edge)
+{
+    return edge->flags & EDGE_ENDS && !(graph->nodes[edge->to].alive & victim);
+}
+
 static bool is_progress(const struct node *from, const struct edge *edge)
 {
     if (deed == SUCCEEDING_IN_A_TRY)
@@ -21,7 +26,7 @@ static bool is_progress(const struct node *from, const struct edge *edge)
     if (deed == SHOWING) // by output, a value that is only printed, or its end
         return edge->movers & victim &&
                (edge->workers & victim || edge->flags & (EDGE_PRINTS | EDGE_WRITES) ||
-                !(graph->nodes[edge->to].alive & victim));
+                ends_victim(edge));
     return (deed == ANY_STEP ? edge->movers
             : deed == WORK   ? edge->workers
                              : edge->passers) &
@@ -55,7 +60,7 @@ static bool leaves_loop(const struct node *from, const struct edge *edge)
 {
     return edge->movers & victim &&
            ((from->kind == NODE_OF_TASKS && 1U << edge->way == victim && !is_in_loop[edge->site]) ||
-            !(graph->nodes[edge->to].alive & victim));
+            ends_victim(edge));
 }
 
 // A thread that makes all of its calls in each round, and finds nothing to do, is not waiting.

@@ -35,16 +35,16 @@ static void add_to_loops(struct loop loop)
 static bool note_loop(const struct component *component)
 {
     const struct node *node = &graph->nodes[component->node];
-    struct loop loop = {node->alive,        component->movers,
-                        component->workers, is_final(component),
-                        component->sites,   component->has_exit};
+    struct loop loop = {node->alive,         component->movers, component->workers,
+                        is_final(component), component->sites,  component->has_exit};
+    verdict->ends &= !loop.is_final;
     if (!node->is_timely || node->has_one_staying_out)
         return false;
-    verdict->ends &= !loop.is_final;
     if (loop.is_final || is_fair(component))
         add_to_loops(loop);
     if (!loop.is_final && is_fair(component))
-        assume_of(component, component->movers & ~component->workers ?: component->movers, ASSUMES_LUCK);
+        assume_of(component, component->movers & ~component->workers ?: component->movers,
+                  ASSUMES_LUCK);
     return false;
 }
 
@@ -67,12 +67,11 @@ static bool is_less(task_set some, task_set others)
     return some != others && !(some & ~others);
 }
 
-// Threads may go round for a while, and then rest or wait for the next job. Such a loop can be left,
-// and does not pass the place where they wait.
+// Threads may go round for a while, and then rest or wait for the next job. Such a loop can be
+// left, and does not pass the place where they wait.
 static bool is_an_earlier_phase(const struct loop *loop, const struct node *node)
 {
-    return loop->can_be_left && node->waits &&
-           !(node->waits & (loop->sites | loop->sites >> 32));
+    return loop->can_be_left && node->waits && !(node->waits & (loop->sites | loop->sites >> 32));
 }
 
 // The tasks that get nowhere in it, though in another schedule they end or go on, and no other does
@@ -86,12 +85,13 @@ static task_set stuck_in(const struct component *component)
         if (other->is_final && is_less(other->alive, alive))
             stuck |= alive & ~other->alive & ~component->workers;
         if (is_less(component->movers, other->movers))
-            stuck |= alive & other->movers & ~component->movers & ~graph->nodes[component->node].joiners;
+            stuck |=
+                alive & other->movers & ~component->movers & ~graph->nodes[component->node].joiners;
         if (is_less(component->workers, other->workers) && component->movers == other->movers)
             stuck |= other->workers & ~component->workers;
-        if (!other->is_final && other->alive == alive && component->flags & EDGE_POLLS &&
-            !(component->flags & EDGE_PRINTS) && other->sites != component->sites &&
-            !(component->sites & ~other->sites))
+        if (!other->is_final && other->alive == alive && other->movers == component->movers &&
+            component->flags & EDGE_POLLS && !(component->flags & EDGE_PRINTS) &&
+            other->sites != component->sites && !(component->sites & ~other->sites))
             stuck |= component->movers; // they are left with a part of their loop
     }
     return stuck;
@@ -110,7 +110,10 @@ static task_set pollers_in(const struct component *component)
 static void assume_left_waiting(const struct component *component, task_set blocked)
 {
     task_set pollers = pollers_in(component);
-    if (pollers || blocked)
+    uint32_t site = graph->sites[graph->nodes[component->node].wait_site];
+    if (blocked)
+        assume(ASSUMES_LEFT_WAITING, is_in_program(site) ? site : 0, 0);
+    else if (pollers)
         assume_of(component, pollers, ASSUMES_LEFT_WAITING);
 }
 
@@ -124,7 +127,7 @@ static bool never_gets_out(const struct component *component)
     bool is_busy_wait = polls && !(component->flags & (EDGE_RESTS | EDGE_PRINTS));
     if (!verdict->has_end && !stuck && !is_busy_wait && !record->outcome.is_of_machine) {
         const struct node *node = &graph->nodes[component->node];
-        if (polls && !(component->flags & (EDGE_PRINTS | EDGE_WRITES)) && node->is_timely)
+        if (polls && !(component->flags & (EDGE_PRINTS | EDGE_WRITES)))
             verdict->polling_site = graph->sites[graph->edges[node->first_edge].site] ?: 1;
         assume_left_waiting(component, node->kind == NODE_IDLE ? ~0U : waiting & ~node->joiners);
         return false;
@@ -136,15 +139,10 @@ static bool never_gets_out(const struct component *component)
 
 // ---- Threads that are left behind when the program ends ----
 
-static bool is_timely_and_ends_nobody(const struct node *from, const struct edge *edge)
-{
-    return may_be_due(from, edge) && ends_nobody(from, edge);
-}
-
 void find_exits(void)
 {
     if (verdict->has_end || record->states->rules.has_requests)
-        search_from(graph, 0, is_timely_and_ends_nobody, NULL);
+        search_from(graph, 0, ends_nobody, NULL);
     for_each_node (node)
         node->is_before_exits = was_reached(node - graph->nodes);
 }
@@ -187,8 +185,8 @@ static bool note_loop_before_exit(const struct component *component)
     task_set alive = node->alive; // without those that pause in it
     for (uint32_t i = 0; i < component->size; i++)
         alive &= graph->nodes[member_of(component, i)].alive;
-    if (node->is_before_exits && !node->has_one_staying_out && leavers_at(node) &&
-        is_fair_without_exit(component))
+    if (node->is_timely && node->is_before_exits && !node->has_one_staying_out &&
+        leavers_at(node) && is_fair_without_exit(component))
         add_to_loops((struct loop){alive, component->movers,
                                    component->workers | component->passers, false, component->sites,
                                    component->has_exit});
@@ -205,21 +203,26 @@ static bool could_have_worked(const struct node *node, task_set stopped)
     return false;
 }
 
+static bool work_until_exit(task_set busy)
+{
+    for (const struct loop *loop = loops; loop < loops + loop_count; loop++)
+        if (!(busy & ~loop->workers))
+            return true;
+    return false;
+}
+
 static bool is_left_behind(const struct component *component)
 {
     const struct node *node = node_with_leavers(component);
     task_set leavers = leavers_at(node), takers = 0;
     bool is_excused = is_being_ended(node);
-    for_each_edge (edge, node) {
+    for_each_edge (edge, node)
         takers |= edge->flags & EDGE_FINDS_TAKEN && !edge->passers ? 1U << edge->way : 0;
-    }
     task_set stopped = node->alive & ~leavers & ~component->workers;
     task_set busy = component->workers | component->passers;
-    if (!loop_count &&
-        busy & (busy - 1)) // no loop lasts until an exit, so something stops this one
+    if (busy & (busy - 1) && !work_until_exit(busy))
         assume_of(component, busy, ASSUMES_STOPPED_LOOPS);
-    if (component->has_exit || !leavers || !stopped || node->has_one_staying_out ||
-        !node->is_timely)
+    if (component->has_exit || !leavers || !stopped || node->has_one_staying_out)
         return false;
     // Each spins for a lock that it will never get.
     if (!is_excused && takers & (takers - 1) && !component->workers &&

@@ -23,8 +23,7 @@ void assume_of(const struct component *component, task_set tasks, enum assumptio
                 is_in_component(edge->to, component))
                 site = graph->sites[edge->site];
     }
-    if (graph->nodes[component->node].is_timely)
-        assume(assumption, is_in_program(site) ? site : 0, 0);
+    assume(assumption, is_in_program(site) ? site : 0, 0);
 }
 
 // ---- Progress, for the marks of a critical section ----

@@ -30,11 +30,6 @@ static inline bool is_fair(const struct component *component)
            !(component->always_enabled & ~component->movers);
 }
 
-static inline bool may_be_due(const struct node *from, const struct edge *edge)
-{
-    return (void)from, !(edge->flags & EDGE_IS_HASTY);
-}
-
 // ---- verdicts.c ----
 
 // The tasks that begin an edge inside it which has any of these flags.

@@ -52,6 +52,11 @@ static bool is_due(const struct node *from, const struct edge *edge)
     return (void)from, !(edge->flags & (EDGE_IS_HASTY | EDGE_MAY_BE_DUE));
 }
 
+static bool may_be_due(const struct node *from, const struct edge *edge)
+{
+    return (void)from, !(edge->flags & EDGE_IS_HASTY);
+}
+
 // Any time may pass while the others go round a cycle.
 static bool let_time_pass(const struct component *component)
 {
@@ -74,7 +79,7 @@ void judge_long_waits(void)
         has_any |= !is_due(NULL, edge);
     if (has_any) {
         find_components(graph, is_due, let_time_pass);
-        search_from(graph, 0, may_be_due, NULL);
+        search_from(graph, 0, is_due, NULL);
     }
     for_each_node (node)
         node->is_timely = !has_any || was_reached(node - graph->nodes);
