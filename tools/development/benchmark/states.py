@@ -21,6 +21,11 @@ PROGRAMS = {"A filter lock, 3 threads": "filter -DN=3",
             "3 producers, 3 consumers": "buffer -DN=3",
             "3 readers, 2 writers": "readers -DN=3",
             "2 producers, 2 consumers, as processes": "buffer -DN=2 -DPROCESSES"}
+# So that the search, and not its start, takes the time. Some are beyond Spin's memory.
+LARGE_PROGRAMS = {"A filter lock, 4 threads": "filter -DN=4",
+                  "14 philosophers": "philosophers -DN=14",
+                  "15 producers, 15 consumers, 40 slots": "buffer -DN=15 -DSLOTS=40",
+                  "14 readers, 2 writers": "readers -DN=14"}
 
 
 def timed(folder: str, *command: Union[str, Path]) -> tuple[str, float]:
@@ -33,8 +38,8 @@ def timed(folder: str, *command: Union[str, Path]) -> tuple[str, float]:
     return result.stdout, time.monotonic() - start
 
 
-def ours(folder: str, name: str, flags: list[str]) -> tuple[str, int, float]:
-    command = (str(COMMAND), "explore", "--json", "--cpus", "1", "--timeout",
+def ours(folder: str, name: str, flags: list[str], harts: int = 1) -> tuple[str, int, float]:
+    command = (str(COMMAND), "explore", "--json", "--cpus", str(harts), "--timeout",
                str(2 * SECONDS), str(MODELS / f"{name}.c"), *flags)
     # The first run compiles the program, so the second only boots.
     booting = min(timed(folder, *command, "--schedules", "1", "--steps", "9")[1] for _ in range(2))
@@ -64,9 +69,21 @@ def measure(words: str) -> list[str]:
             f"{spin_seconds:.2f}", f"{spin_rate:,.0f}", f"{rate / spin_rate:.3f}"]
 
 
+def measure_on_harts(words: str) -> list[str]:
+    name, *flags = LARGE_PROGRAMS[words].split()
+    with tempfile.TemporaryDirectory() as folder:
+        searches = [ours(folder, name, flags, harts) for harts in (1, 2)]
+    verdict, states, _ = searches[0]
+    return [words, verdict, f"{states:,}",
+            *(f"{count / seconds:,.0f}" for _, count, seconds in searches)]
+
+
 def table() -> None:
     subprocess.run(["tools/setup", "test"], check=True)  # for Spin
     print_table("Programs that loop for ever, on 1 hart, without compiling or booting. "
                 "A time under 0.01 s counts as 0.01.",
                 [["Program", "Verdict", "States", "Seconds", "A second", "Spin's states",
                   "Seconds", "A second", "Ratio of rates"], *map(measure, PROGRAMS)])
+    print_table("Larger ones, in states a second.",
+                [["Program", "Verdict", "States", "1 hart", "2 harts"],
+                 *map(measure_on_harts, LARGE_PROGRAMS)])

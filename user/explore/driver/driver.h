@@ -34,7 +34,9 @@ bool resize_space(struct space space); // to just so large
 
 void *demand_shared(size_t size); // as map_shared, but gives up if there is not enough memory
 
-// ---- search.c ----
+// ---- search.c and schedules.c ----
+
+#define FEW_STATES 20000 // that the ordinary search looks at
 
 struct coverage {
     uint32_t schedules, cut, most_tasks, most_processes;
@@ -67,6 +69,13 @@ bool has_seen_overtaking(void);
 bool needs_closer_look(const struct outcome *outcome);
 void count_schedule(const struct outcome *outcome);
 bool judge_schedule(void); // counts the latest run, and returns whether a failure is in the record
+
+// These also return whether a failure is in the record.
+bool search_exhaustively(void);
+bool fails_among_few_states(void);
+bool returns_to_overtaking(void);
+
+void look_for_sequel(void); // to the race that is in the record
 
 // ---- batch.c, shrink.c and summary.c ----
 

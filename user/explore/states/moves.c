@@ -180,6 +180,16 @@ static void drop_move(void)
     current.inquiry.key = 0;
 }
 
+// A run that only catches up could fill the table before it had got anywhere.
+static bool is_catching_up(const struct level *level)
+{
+    const struct states *states = record->states;
+    while (++level < states->levels + states->depth)
+        if (states->graph->nodes[level->node].kind == NODE_OF_TASKS)
+            return true;
+    return false;
+}
+
 // Whether a long wait ends early depends on all the other tasks.
 void begin_move(const struct level *from)
 {
@@ -187,7 +197,7 @@ void begin_move(const struct level *from)
     const struct node *node = &graph->nodes[from->node];
     const struct edge *edge = &graph->edges[from->edge];
     drop_move();
-    if (!from->key)
+    if (!from->key || is_catching_up(from))
         return;
     if (node->kind == NODE_OF_TASKS) {
         if (is_timed(&tasks[edge->way]) && !tasks[edge->way].wait.is_brief)

@@ -1,4 +1,4 @@
-// A buffer of two slots, with N producers and N consumers. With -DPROCESSES each is a process.
+// A buffer with N producers and N consumers. With -DPROCESSES each is a process.
 #include <assert.h>
 #include <pthread.h>
 #include <semaphore.h>
@@ -8,7 +8,9 @@
 #ifndef N
 #define N 3
 #endif
+#ifndef SLOTS
 #define SLOTS 2
+#endif
 
 static struct buffer {
     sem_t mutex, empty, full;
