@@ -49,6 +49,13 @@ def test_random_programs_have_the_same_graph(twins):
     assert count_equal_proofs(twins.script, [f"random {seed}" for seed in seeds(10)]) >= 3
 
 
+def test_a_move_is_not_recalled_where_a_run_would_fail(twins):
+    kinds = {"unwritten": "misuse", "unended": "overflow", "end_of_file": "assertion"}
+    found = search_each(twins.script, [f"--all {LIMIT} crowds {case}" for case in kinds])
+    assert list(map(verdict_of, found.values())) == list(kinds.values())
+    assert all(result["states"] for result in found.values())
+
+
 def test_most_edges_are_not_run(twins):
     """This clock counts instructions, so the host's speed does not matter."""
     known, run = (json.loads(twins.run(f"explore --all --json --seconds 3 {name} wheels", harts=1,

@@ -82,7 +82,7 @@ def test_loops_that_wait_are_proved_and_others_hide_no_bug(script):
     assert "The time steers the program at cases.h:" in outputs["clock"]
     assert "unlucky for ever in a loop" in outputs["polite_retry"]
     assert "All 1 state" not in outputs["pollers_that_see_each_other"]
-    assert "left waiting, such as at proofs.c:" in outputs["left_spinning"]
+    assert "left waiting or polling, such as at proofs.c:" in outputs["left_spinning"]
 
 
 def test_what_is_not_covered_is_not_called_proved(script):

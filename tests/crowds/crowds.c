@@ -155,3 +155,59 @@ CASE(wheels_that_jam)
     last_tooth = 9;
     case_wheels();
 }
+
+// ---- A known move meets a state that differs only where a search could overlook it ----
+
+static atomic_int step;
+static void (*slip)(void), (*mend)(void), (*use)(void);
+
+// So seldom that no random schedule sees it.
+THREAD(slip_if_in_step)
+{
+    for (int i = 1; i <= 6; i++)
+        if (step != i)
+            return argument;
+    LOCKED(slip());
+    step = 0;
+    LOCKED(mend());
+    return argument;
+}
+
+THREAD(count_and_use)
+{
+    for (int i = 1; i <= 6; i++)
+        step = i;
+    LOCKED(use());
+    step = 0;
+    return argument;
+}
+
+static char *block;
+static FILE *stream;
+
+#define OVERLOOKED(name, prepare, slipping, mending, using)       \
+    static void slip_##name(void)                                 \
+    {                                                             \
+        slipping;                                                 \
+    }                                                             \
+    static void mend_##name(void)                                 \
+    {                                                             \
+        mending;                                                  \
+    }                                                             \
+    static void use_##name(void)                                  \
+    {                                                             \
+        using;                                                    \
+    }                                                             \
+    CASE(name)                                                    \
+    {                                                             \
+        prepare;                                                  \
+        slip = slip_##name, mend = mend_##name, use = use_##name; \
+        run_both(slip_if_in_step, count_and_use);                 \
+    }
+
+OVERLOOKED(unwritten, block = malloc(4); *(int *)block = 0, free(block);
+           block = malloc(4), *(int *)block = 5, printf("%d\n", *(int *)block))
+OVERLOOKED(unended, block = calloc(4, 1);
+           memset(block, 'a', 3), block[3] = 'a', block[3] = 0, puts(block))
+OVERLOOKED(end_of_file, stream = fopen("/dev/null", "r"), fgetc(stream), clearerr(stream),
+           assert(!feof(stream)))

@@ -440,3 +440,52 @@ CASE(stopped_by_a_flag) // proved
     inside = 1;
     join_all();
 }
+
+// ---- A part of a loop, or an earlier loop ----
+
+static int eats_once;
+
+THREAD(hold_and_try)
+{
+    pthread_mutex_t *own = argument ? &mutex : &other_mutex,
+                    *other = argument ? &other_mutex : &mutex;
+    do {
+        pthread_mutex_lock(own);
+        while (pthread_mutex_trylock(other) != 0)
+            puts("busy");
+        pthread_mutex_unlock(other);
+        pthread_mutex_unlock(own);
+    } while (!eats_once);
+    return NULL;
+}
+
+CASE(tries_and_prints_while_main_pauses) // livelock
+{
+    start(hold_and_try);
+    start(hold_and_try);
+    pause();
+}
+
+CASE(tries_once_while_main_sleeps) // livelock
+{
+    eats_once = 1;
+    start(hold_and_try);
+    start(hold_and_try);
+    sleep(10);
+}
+
+THREAD(back_off_and_then_tick)
+{
+    long me = (long)argument;
+    for (wants[me] = 1; wants[!me]; wants[me] = 1)
+        wants[me] = 0;
+    for (wants[me] = 0;; puts("alive"))
+        sleep(1);
+}
+
+CASE(ticks_after_backing_off) // proved
+{
+    start(back_off_and_then_tick);
+    start(back_off_and_then_tick);
+    sleep(10);
+}

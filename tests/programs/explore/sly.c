@@ -908,3 +908,44 @@ CASE(private_view_of_a_shared_file) // no failure, assertion, race
 
 BESIDE(asks_for_its_parent, data = 1; munmap(shared_page(), 4096), sleep(9); getppid();
        ready = data) // race
+
+// ---- More misuse. The first two, and a spinlock that is never made, hang only on Linux. ----
+
+CASE(semaphore_not_shared) // deadlock
+{
+    sem_t *done = shared_page();
+    sem_init(done, 0, 0);
+    fork() == 0 ? sem_post(done) : sem_wait(done);
+}
+
+CASE(mutex_not_shared) // deadlock
+{
+    pthread_mutex_t *lock = shared_page();
+    fork();
+    pthread_mutex_lock(lock);
+    pthread_mutex_unlock(lock);
+}
+
+static pthread_spinlock_t bare_spinlock;
+static pthread_rwlock_t rwlocks[2];
+
+static void destroy_and_lock(void)
+{
+    pthread_spin_init(&bare_spinlock, 0);
+    pthread_spin_destroy(&bare_spinlock);
+    pthread_spin_trylock(&bare_spinlock);
+}
+
+static void unlock_anothers_read_lock(void)
+{
+    sem_wait(&semaphore);
+    pthread_rwlock_rdlock(&rwlocks[1]);
+    pthread_rwlock_unlock(&rwlocks[0]);
+}
+
+BESIDE(spinlock_destroyed, , destroy_and_lock())                                // misuse
+BESIDE(spinlock_never_made, , pthread_spin_lock(&bare_spinlock))                // livelock
+BESIDE(made_by_its_holder, , LOCKED(pthread_mutex_init(&mutex, NULL); return )) // misuse
+BESIDE(stream_not_locked, , funlockfile(stdout))                                // misuse
+BESIDE(anothers_read_lock, pthread_rwlock_rdlock(&rwlocks[0]);
+       sem_post(&semaphore), unlock_anothers_read_lock()) // misuse

@@ -73,13 +73,13 @@ class Control:
             self.machine.insert(f"0,{place:x},2")
 
     def settle(self, spared: Optional[int] = None) -> None:
-        """Moves each hart that is between user code and the kernel on to one side or the other.
+        """Moves each hart that is in the trap vector or the firmware on, until it has left that.
         Until then its registers are partly saved, or are the firmware's."""
         layout = self.kernel.layout
         vector = range(layout["trap_vector"][0], layout["kernel_trap"][0])
         firmware = range(RAM_START, layout["kernel_entry"][0])
         for hart in self.machine.harts:
-            if hart == spared or not self.kernel.process_of(self.kernel.thread_on(hart)):
+            if hart == spared or not self.kernel.thread_on(hart):
                 continue
             for _ in range(MAX_SETTLING_STEPS):
                 pc = self.machine.registers(hart)[PC]

@@ -60,6 +60,7 @@ void free_block(void *start, const struct event *free);
 
 // In a timeless run it is kept until this finds that the program has no pointer into it.
 void release_freed_blocks(bool (*is_pointed_at)(uintptr_t start, size_t size));
+bool has_freed_blocks(void);
 
 enum heap_fault { HEAP_IS_FINE, HEAP_IS_FREED, HEAP_IS_OUTSIDE };
 enum heap_fault heap_fault_of(uintptr_t address, size_t size);

@@ -154,6 +154,11 @@ void release_freed_blocks(bool (*is_pointed_at)(uintptr_t start, size_t size))
     }
 }
 
+bool has_freed_blocks(void)
+{
+    return freed_count;
+}
+
 enum heap_fault heap_fault_of(uintptr_t address, size_t size)
 {
     uintptr_t offset = address - USER_HEAP_START, end = offset + GREATER(size, 1);

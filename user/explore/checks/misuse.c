@@ -63,14 +63,16 @@ void check_wait(const pthread_mutex_t *mutex)
 }
 
 // Memory that is being initialised may hold anything, so then only a lock that was seen counts.
+// Unless it is a static variable, that may have been an earlier object in the same place.
 void check_unused(bool is_held)
 {
     const struct step *step = &running->step;
     struct step latest = latest_on(step->object);
-    bool other_holds = latest.number && latest.task != step->task &&
-                       tasks[latest.task].state != TASK_ENDED && latest.operation != OP_UNLOCK &&
-                       latest.operation != OP_DESTROY;
-    if (is_held && (step->operation == OP_DESTROY ? latest.number : other_holds))
+    bool is_lasting = record->plan.checks_memory && step->address < USER_HEAP_START;
+    bool was_seen_held =
+        latest.number && latest.operation != OP_UNLOCK && latest.operation != OP_DESTROY &&
+        (is_lasting || (latest.task != step->task && tasks[latest.task].state != TASK_ENDED));
+    if (is_held && (step->operation == OP_DESTROY ? latest.number : was_seen_held))
         found(MISUSE_END_HELD, latest);
     for_each_task (task)
         if (waits_on(task, step->object) ||

@@ -18,6 +18,9 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
         "malloc does not give an address again while the program still holds it.",
     [ASSUMES_CHILD_STATUS] =
         "A child process can end with a status other than 0 (%s), and only its parent judges that.",
+    [ASSUMES_FIRST_TAKER] = "A signal for a process goes to the oldest thread that accepts it.",
+    [ASSUMES_TURNSTILES_OBJECTS] = "It runs on Turnstile. On Linux the object at %s may hang: "
+                                   "initialise it, as process-shared if processes share it.",
     [ASSUMES_CANCEL_POINTS] =
         "A thread is not cancelled while it prints, though Linux may do that.",
     [ASSUMES_NO_BUS_ERROR] = "The mapping from %s is not used beyond the end of its file.",
@@ -25,7 +28,7 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
         "The function at %s gives each local a value before it reads it. Check that it does.",
     [ASSUMES_LASTING_LOCALS] =
         "The shared local that is used at %s is not in a block or inlined call that has ended.",
-    [ASSUMES_LEFT_WAITING] = "A thread that is left waiting for ever is meant to be.",
+    [ASSUMES_LEFT_WAITING] = "Any thread that is left waiting or polling is meant to be.",
     [ASSUMES_LUCK] = "No thread is unlucky for ever in a loop that it could leave, such as at %s.",
     [ASSUMES_STOPPED_LOOPS] =
         "A wait that lasts only until a loop is stopped, such as the one at %s, is no bug.",
@@ -53,12 +56,13 @@ static void print_assumptions(void)
     for (int i = 0; i < ASSUMPTION_COUNT; i++) {
         const struct assumed *assumed = &states->assumed[i];
         if (assumed->holds)
-            print_assumption(i == ASSUMES_LEFT_WAITING && assumed->site
-                                 ? "Any thread that is left waiting, such as at %s, is meant to be."
-                             : i == ASSUMES_CLOCK && !assumed->site
-                                 ? "A timer steers the program, and only one clock was tried."
-                                 : assumption_words[i],
-                             assumed->site, &count);
+            print_assumption(
+                i == ASSUMES_LEFT_WAITING && assumed->site
+                    ? "Any thread that is left waiting or polling, such as at %s, is meant to be."
+                : i == ASSUMES_CLOCK && !assumed->site
+                    ? "A timer steers the program, and only one clock was tried."
+                    : assumption_words[i],
+                assumed->site, &count);
     }
     for (const struct word *word = states->words; word < states->words + WORD_TABLE_SIZE; word++) {
         if (word->is_idle && word->is_written && word->place % SPACE_SIZE < USER_STACKS_START) {

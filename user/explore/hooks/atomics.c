@@ -94,6 +94,7 @@ static bool compare(const volatile void *address, const void *expected, size_t s
     if (!begin(OP_COMPARE_AND_SWAP, address, size, site))
         return memcmp((const void *)address, expected, size) == 0;
     struct task *self = running;
+    note_use(location_of(address), size, true); // whether there is a choice depends on it
     uint64_t wanted = 0;
     memcpy(&wanted, expected, size);
     bool is_weak_access = uses_weak_memory(is_sequential(order) ? failure_order : order);

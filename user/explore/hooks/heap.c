@@ -24,7 +24,7 @@ static void *allocate(size_t size, size_t alignment, bool is_zeroed, uint32_t si
         memset(block, 0, size);
     if (block && !is_in_program(site) && record->plan.method == METHOD_STATES &&
         size < USER_STACK_SIZE / 1024)
-        learn_use(location_of(block), size, false);
+        learn_librarys_block(location_of(block), size);
     return note_allocation(block, size);
 }
 

@@ -41,3 +41,9 @@ void access_in_machine(enum operation operation, const volatile void *address, s
 
 _Noreturn void run_program(void); // the constructors, and main
 bool main_returns_nothing(void);
+
+// ---- portability.c ----
+
+void note_init(const volatile void *object, bool is_process_shared);
+void note_spinlock_use(const pthread_spinlock_t *lock);
+void note_object_use(const struct __sync_header *header);

@@ -2,6 +2,7 @@
 // detector is told what that has put in order.
 #include "user/explore/hooks/hooks.h"
 #include "user/lib/pthread/object.h"
+#include "user/lib/stdio/stream.h"
 
 #include <semaphore.h>
 
@@ -53,6 +54,7 @@ static void check_state(unsigned state)
     do {                                                     \
         announce(operation, object, sizeof *(object), SITE); \
         check_state((object)->state);                        \
+        note_object_use(&(object)->header);                  \
     } while (0)
 
 static void announce_semaphore(enum operation operation, const sem_t *semaphore, uint32_t site)
@@ -60,6 +62,8 @@ static void announce_semaphore(enum operation operation, const sem_t *semaphore,
     announce(operation, semaphore, sizeof *semaphore, site);
     check_state(semaphore->header.taken_at == SEMAPHORE_DESTROYED ? OBJECT_DESTROYED
                                                                   : semaphore->state);
+    if (operation != OP_DESTROY && operation != OP_SEM_VALUE)
+        note_object_use(&semaphore->header);
     running->step.value = (int)semaphore->header.word > 0 ? semaphore->header.word : 0;
     running->step.is_on_semaphore = true;
     if (operation == OP_SEM_WAIT || operation == OP_SEM_POST)
@@ -92,6 +96,13 @@ static const char *readers_of(const pthread_rwlock_t *lock)
     return (const char *)lock + 1;
 }
 
+// Each task's count is kept for a byte of the lock. Those that share one can only be excused.
+static uint32_t *read_locks_on(const volatile void *lock)
+{
+    return &object_at(location_of(lock) + 2 + running->number % (sizeof(pthread_rwlock_t) - 2))
+                ->read_locks;
+}
+
 // Acquires a lock's clock, and notes who has it.
 static int locked(const volatile void *lock, int error)
 {
@@ -103,6 +114,8 @@ static int locked(const volatile void *lock, int error)
     object->latest = event_of(&running->step);
     if (operation == OP_LOCK || operation == OP_TRY_LOCK || operation == OP_WAIT)
         note_holding(0, object->place);
+    if (operation == OP_READ_LOCK)
+        ++*read_locks_on(lock);
     if (operation == OP_WRITE_LOCK)
         acquire(readers_of((const pthread_rwlock_t *)lock));
     return 0;
@@ -179,12 +192,13 @@ static void announce_init(unsigned format, const volatile void *object, size_t s
     inspect_object(object, size, true);
 }
 
-#define INITIALISES(name, format, may_be_held, attributes, arguments, ...)        \
-    WRAP(int, name, __VA_ARGS__)                                                  \
-    {                                                                             \
-        see_read(attributes, (attributes) ? sizeof *(attributes) : 0, CALL_SITE); \
-        announce_init(format, object, sizeof *object, may_be_held, SITE);         \
-        return __real_##name arguments;                                           \
+#define INITIALISES(name, format, may_be_held, attributes, is_shared, arguments, ...) \
+    WRAP(int, name, __VA_ARGS__)                                                      \
+    {                                                                                 \
+        see_read(attributes, (attributes) ? sizeof *(attributes) : 0, CALL_SITE);     \
+        announce_init(format, object, sizeof *object, may_be_held, SITE);             \
+        note_init(object, is_shared);                                                 \
+        return __real_##name arguments;                                               \
     }
 
 #define DESTROYS(name, format, type, is_held)                                 \
@@ -227,15 +241,20 @@ TAKES_UNIT(sem_timedwait, OP_SEM_WAIT, TIMED, (object, time), sem_t *object, whe
 TAKES_UNIT(sem_clockwait, OP_SEM_WAIT, TIMED, (object, clock, time),
            sem_t *object, clockid_t clock, when time)
 
-INITIALISES(pthread_mutex_init, FIRST_FORMAT, true, options, (object, options),
+INITIALISES(pthread_mutex_init, FIRST_FORMAT, true, options, options && options->shared,
+            (object, options),
             pthread_mutex_t *object, const pthread_mutexattr_t *options)
-INITIALISES(pthread_cond_init, FIRST_FORMAT, false, options, (object, options),
+INITIALISES(pthread_cond_init, FIRST_FORMAT, false, options, options && options->shared,
+            (object, options),
             pthread_cond_t *object, const pthread_condattr_t *options)
-INITIALISES(pthread_rwlock_init, THIRD_FORMAT, true, options, (object, options),
+INITIALISES(pthread_rwlock_init, THIRD_FORMAT, true, options, options && options->shared,
+            (object, options),
             pthread_rwlock_t *object, const pthread_rwlockattr_t *options)
-INITIALISES(pthread_barrier_init, THIRD_FORMAT, false, options, (object, options, count),
+INITIALISES(pthread_barrier_init, THIRD_FORMAT, false, options, options && options->shared,
+            (object, options, count),
             pthread_barrier_t *object, const pthread_barrierattr_t *options, unsigned count)
-INITIALISES(pthread_spin_init, THIRD_FORMAT, true, (char *)NULL, (object, is_shared),
+INITIALISES(pthread_spin_init, THIRD_FORMAT, true, (char *)NULL, is_shared,
+            (object, is_shared),
             pthread_spinlock_t *object, int is_shared)
 
 DESTROYS(pthread_mutex_destroy, FIRST_FORMAT, pthread_mutex_t, object->header.word)
@@ -261,8 +280,12 @@ WRAP(int, pthread_rwlock_unlock, pthread_rwlock_t *lock)
     ANNOUNCE(OP_UNLOCK, lock);
     bool is_written = lock->header.word & RWLOCK_WRITER;
     const struct thread *self = current_thread();
+    uint32_t *read_locks = read_locks_on(lock);
+    bool may_be_inherited = this_process != run->processes || !record->plan.checks_memory;
     check_unlock(lock->header.word & ~RWLOCK_WAITERS,
-                 is_written ? lock->header.taker == self->id : self->read_locks > 0);
+                 is_written ? lock->header.taker == self->id
+                            : *read_locks || (may_be_inherited && self->read_locks));
+    *read_locks -= !is_written && *read_locks;
     if (is_written || (lock->header.word & RWLOCK_READERS) == 1)
         note_event(lock);
     release(is_written ? (const char *)lock : readers_of(lock));
@@ -272,6 +295,7 @@ WRAP(int, pthread_rwlock_unlock, pthread_rwlock_t *lock)
 WRAP(int, sem_init, sem_t *semaphore, int shared, unsigned value)
 {
     announce_init(FIRST_FORMAT, semaphore, sizeof *semaphore, false, SITE);
+    note_init(semaphore, shared);
     running->step.value = value;
     running->step.result = RESULT_VALUE;
     running->step.is_on_semaphore = true;
@@ -313,13 +337,20 @@ WRAP(int, sem_destroy, sem_t *semaphore)
 
 // ---- Spinlocks ----
 
+static void announce_spinlock(enum operation operation, const pthread_spinlock_t *lock,
+                              uint32_t site)
+{
+    announce(operation, lock, sizeof *lock, site);
+    check_state(*lock);
+    note_spinlock_use(lock);
+}
+
 // To spin would only add steps that change nothing, so the task waits as for a mutex.
 WRAP(int, pthread_spin_lock, pthread_spinlock_t *lock)
 {
-    if (*lock != (int)UNWRITTEN && !running->request->section)
+    if (*lock != (int)UNWRITTEN && *lock != (int)OBJECT_DESTROYED && !running->request->section)
         wait_at_gate(WAIT_MUTEX, (uint32_t *)lock);
-    announce(OP_LOCK, lock, sizeof *lock, SITE);
-    check_state(*lock);
+    announce_spinlock(OP_LOCK, lock, SITE);
     while (*lock)
         block(WAIT_MUTEX, (uint32_t *)lock, FOREVER);
     return locked(lock, __real_pthread_spin_lock(lock));
@@ -327,13 +358,13 @@ WRAP(int, pthread_spin_lock, pthread_spinlock_t *lock)
 
 WRAP(int, pthread_spin_trylock, pthread_spinlock_t *lock)
 {
-    announce(OP_TRY_LOCK, lock, sizeof *lock, SITE);
+    announce_spinlock(OP_TRY_LOCK, lock, SITE);
     return locked(lock, __real_pthread_spin_trylock(lock));
 }
 
 WRAP(int, pthread_spin_unlock, pthread_spinlock_t *lock)
 {
-    announce(OP_UNLOCK, lock, sizeof *lock, SITE);
+    announce_spinlock(OP_UNLOCK, lock, SITE);
     struct event latest = object_at(location_of(lock))->latest;
     check_unlock(*lock, !latest.number || latest.task == running->number);
     unlocking(lock);
@@ -342,9 +373,16 @@ WRAP(int, pthread_spin_unlock, pthread_spinlock_t *lock)
 
 WRAP(int, pthread_spin_destroy, pthread_spinlock_t *lock)
 {
-    if (take_step_since(THIRD_FORMAT, OP_DESTROY, (uintptr_t)lock, 0, SITE))
-        inspect_object(lock, sizeof *lock, false);
-    return __real_pthread_spin_destroy(lock);
+    if (!take_step_since(THIRD_FORMAT, OP_DESTROY, (uintptr_t)lock, 0, SITE))
+        return __real_pthread_spin_destroy(lock);
+    inspect_object(lock, sizeof *lock, false);
+    check_state(*lock);
+    check_unused(*lock);
+    note_event(lock);
+    int error = __real_pthread_spin_destroy(lock);
+    if (!error && record->plan.checks_misuse)
+        *lock = (int)OBJECT_DESTROYED; // the library leaves no mark
+    return error;
 }
 
 // ---- Conditions ----
@@ -442,22 +480,25 @@ WRAP(int, pthread_once, pthread_once_t *once, void (*routine)(void))
     return acquired(once, __real_pthread_once(once, run_once_routine));
 }
 
-WRAP(void, flockfile, void *file)
+WRAP(void, flockfile, FILE *file)
 {
     announce(OP_LOCK, file, 1, SITE);
     __real_flockfile(file);
     acquire(file);
 }
 
-WRAP(int, ftrylockfile, void *file)
+WRAP(int, ftrylockfile, FILE *file)
 {
     announce(OP_TRY_LOCK, file, 1, SITE);
     return acquired(file, __real_ftrylockfile(file));
 }
 
-WRAP(void, funlockfile, void *file)
+WRAP(void, funlockfile, FILE *file)
 {
     announce(OP_UNLOCK, file, 1, SITE);
+    uint32_t owner = file->lock.header.word & MUTEX_OWNER;
+    if (record->plan.checks_memory && this_process == run->processes)
+        check_unlock(owner, owner == current_thread()->id);
     release(file);
     __real_funlockfile(file);
 }

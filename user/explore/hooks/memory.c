@@ -59,13 +59,16 @@ void see_write(const volatile void *address, size_t size, uint32_t site)
     use_memory(OP_WRITE, address, size, site, plan_counts(THIRD_FORMAT), true);
 }
 
-// Most are of constants, which nothing can write.
+// Most are of constants, which nothing can write. On the heap, a text's bytes decide whether it
+// ends inside its block.
 void see_shown(const volatile void *address, size_t size, uint32_t site)
 {
     extern char __saved_start[];
     if (running && (uintptr_t)address >= (uintptr_t)__saved_start)
-        use_memory(OP_READ, address, size, site, plan_counts(THIRD_FORMAT),
-                   record->plan.method == METHOD_STATES && record->states->rules.output_steers);
+        use_memory(
+            OP_READ, address, size, site, plan_counts(THIRD_FORMAT),
+            (uintptr_t)address - USER_HEAP_START < heap_size ||
+                (record->plan.method == METHOD_STATES && record->states->rules.output_steers));
 }
 
 void see_deadline(const struct timespec *time, uint32_t site)

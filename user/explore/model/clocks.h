@@ -22,6 +22,9 @@ struct object {
     struct store *newest;           // on weak memory
     uint64_t page_hash;             // of the shared page that it lies in: see states/fingerprint.c
     bool is_lock, is_signal; // a semaphore that began at 1 is the first until it is the second
+    bool is_initialised, is_process_shared;
+    const struct process *user; // the first, if it is in shared memory
+    uint32_t read_locks;        // see hooks/locks.c
     struct object *next;
 };
 

@@ -53,6 +53,10 @@ static void discard(struct sent *sent)
 
 static struct signal_info take(struct sent *sent)
 {
+    for_each_task (other)
+        if (!sent->task && is_sibling(other, running) && !other->is_librarys &&
+            accepted_by(other) & SIGNAL_BIT(sent->info.signal))
+            on_taker_picked();
     clock_merge(&running->clock, &sent->clock);
     on_change();
     discard(sent);

@@ -95,7 +95,7 @@ static void print_stuck_tasks(bool with_spinners)
     for_each_task (task) {
         bool waits = is_stuck(task) || (record->plan.should_end && is_paused(task));
         bool spins = with_spinners && task->step.operation != OP_EXIT && !task->stays_out &&
-                     !waits && task->state != TASK_ENDED && task->step.site;
+                     !waits && !is_paused(task) && task->state != TASK_ENDED && task->step.site;
         if (!(waits || spins))
             continue;
         if (!(waits && is_awaited(task) && room > -2 * LISTED_TASKS) && room-- <= 0)

@@ -87,6 +87,11 @@ void on_signal_mattered(void)
     LEARN(has_signals, true);
 }
 
+void on_taker_picked(void)
+{
+    assume(ASSUMES_FIRST_TAKER, 0, 0);
+}
+
 void on_mapped_beyond_file(void)
 {
     assume(ASSUMES_NO_BUS_ERROR, program_site(), 0);

@@ -43,9 +43,11 @@ static void visit_frame(const struct call *call, const uint64_t *registers, cons
         if (idle & hooked & 1 && is_exposed(place + CELL_SIZE_IN_BYTES))
             idle &= ~1U;
         uint64_t bits = ~bits_of_cells(idle);
-        if (hooked & ~idle)
-            bits &= steering_bits(place) | ~bits_of_cells(hooked);
-        visit(*word & bits);
+        uint64_t idle_bits =
+            hooked & ~idle ? bits & bits_of_cells(hooked) & ~steering_bits(place) : 0;
+        uint64_t idle_parts =
+            idle_bits ? (uint64_t)idle_part(*word >> 32) << 32 | idle_part(*word) : 0;
+        visit((*word & bits & ~idle_bits) | (idle_parts & idle_bits));
     }
 }
 

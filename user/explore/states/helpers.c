@@ -79,13 +79,13 @@ static void become_helpers(struct graph *graph, uint32_t harts)
     }
 }
 
-// A helper would hold the program's files open.
+// A helper would hold the program's files open, and undo writes to its shared memory.
 void consider_helpers(void)
 {
     static uint32_t moves;
     struct graph *graph = record->states->graph;
     if (is_helper || ++moves % MOVES_BETWEEN_STARTS || graph->node_count < LEAST_NODES ||
-        run->shared_files)
+        run->shared_count)
         return;
     uint32_t harts =
         record->states->spare_harts & ~__atomic_load_n(&graph->busy_harts, __ATOMIC_RELAXED);

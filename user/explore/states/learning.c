@@ -264,6 +264,18 @@ void learn_use(location place, size_t size, bool is_write)
     }
 }
 
+void learn_librarys_block(location place, size_t size)
+{
+    learn_use(place, size, false);
+    for (location at = place; at < place + size; at += WORD_SIZE) {
+        struct word *word = word_at(at);
+        if (word && !word->is_librarys) {
+            word->is_librarys = true;
+            note_lesson(true);
+        }
+    }
+}
+
 // For telling the user which variables keep growing.
 void learn_value(const struct step *step)
 {

@@ -166,7 +166,7 @@ static void answer(struct inquiry *inquiry, const struct use *use, const uint32_
 {
     uint64_t key = mix(inquiry->key, (uintptr_t)use->words << 8 | use->word_count);
     for (uint64_t i = 0; i < use->word_count && use->owner == NO_OWNER; i++)
-        key = stir(key, (uint64_t)use->idle_words >> i & 1 ? 0 : words[i]);
+        key = stir(key, (uint64_t)use->idle_words >> i & 1 ? idle_part(words[i]) : words[i]);
     inquiry->key = scramble(key);
     if (use->owner != NO_OWNER)
         involve(inquiry, &tasks[use->owner]);
@@ -274,7 +274,8 @@ void note_move_step(const struct step *step)
 
 void note_changed_word(const uint32_t *word, uint64_t change)
 {
-    if (!word_at(location_of(word)))
+    const struct word *known = word_at(location_of(word));
+    if (!known || known->is_librarys)
         this_process->hidden_hash += change;
     if (current.inquiry.key && !use_that_has(word, 1, true))
         drop_move();
@@ -324,13 +325,14 @@ static void keep_move(struct move made)
     add_question(leaf);
 }
 
-// In these searches a step also depends on what is in neither a task nor memory.
+// Then a step also depends on what is in neither a task nor the memory that it uses. When a freed
+// block is given back, for example, depends on every pointer.
 static bool has_other_state(const struct rules *rules)
 {
     return rules->runs_every_edge || rules->has_weak_order || rules->has_weak_access ||
            rules->has_requests || rules->clock_steers || rules->output_steers || rules->disturbed ||
            rules->has_hasty_failure || run->has_real_time_tasks || run->processes->next ||
-           run->before_access;
+           run->before_access || has_freed_blocks();
 }
 
 static uint64_t find_background(void)

@@ -56,9 +56,14 @@ static void hash_change(const uint32_t *word, uint32_t old_value)
 {
     uintptr_t address = (uintptr_t)word;
     bool is_threads = address >= USER_STACKS_START;
-    if (*word == old_value || (!is_threads && is_idle(private_base + address)))
+    uint32_t value = *word;
+    if (value != old_value && !is_threads && is_idle(private_base + address)) {
+        value = idle_part(value);
+        old_value = idle_part(old_value);
+    }
+    if (value == old_value)
         return;
-    uint64_t change = hash_word(address, *word) - hash_word(address, old_value);
+    uint64_t change = hash_word(address, value) - hash_word(address, old_value);
     this_process->memory_hash += change;
     if (!is_threads)
         note_changed_word(word, change);

@@ -41,6 +41,7 @@ struct word {
     bool is_written : 1; // likewise
     bool has_plain_use : 1, is_stored_to : 1, steers : 1, is_deadline : 1;
     bool has_use_by_pointer : 1, has_several_users : 1, is_copied : 1;
+    bool is_librarys : 1;  // it is in a block of the library's, which reads that with no hook
     bool is_exposed : 1;   // it is on a stack, and a pointer reaches it
     bool is_contested : 1; // several tasks use it, and one writes
     bool may_race : 1;     // and one of those accesses is not atomic
@@ -60,6 +61,8 @@ enum assumption {
     ASSUMES_LUCK,
     ASSUMES_STOPPED_LOOPS,
     ASSUMES_CHILD_STATUS,
+    ASSUMES_FIRST_TAKER,
+    ASSUMES_TURNSTILES_OBJECTS,
     ASSUMES_CANCEL_POINTS,
     ASSUMES_NO_BUS_ERROR,
     ASSUMES_WRITTEN_LOCALS,
@@ -175,6 +178,12 @@ static inline void touch_stack(struct task *task)
     task->trail->is_hashed = false;
 }
 
+// All that a state holds of a word that does not steer, since to read that value is a failure.
+static inline uint32_t idle_part(uint32_t value)
+{
+    return value == UNWRITTEN ? value : 0;
+}
+
 // ---- choices.c ----
 
 struct task *states_choose(void);
@@ -250,6 +259,7 @@ void close_accesses(struct task *task);    // no other task can be next to them 
 void inherit_accesses(struct task *ended); // the running task has joined it
 void learn_use(location place, size_t size,
                bool is_write); // by the library, which orders it by itself
+void learn_librarys_block(location place, size_t size);
 void learn_copies(const struct function *function, uintptr_t frame); // as it is entered
 void learn_value(const struct step *step);
 bool is_contested(location place, size_t size);

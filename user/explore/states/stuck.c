@@ -1,7 +1,7 @@
 // Deadlock and livelock among some threads, while others go on or end the program.
 #include "user/explore/states/verdicts.h"
 
-#define MAX_LOOPS 64
+#define MAX_LOOPS 256
 
 // ---- Components with no way out ----
 
@@ -11,6 +11,7 @@ static struct loop {
     bool is_final;
     uint64_t sites;
     bool can_be_left;
+    uint32_t waits; // that last all through it
 } loops[MAX_LOOPS];
 static uint32_t loop_count;
 
@@ -26,17 +27,31 @@ static void add_to_loops(struct loop loop)
     for (const struct loop *known = loops; known < loops + loop_count; known++)
         if (known->alive == loop.alive && known->movers == loop.movers &&
             known->workers == loop.workers && known->is_final >= loop.is_final &&
-            known->can_be_left <= loop.can_be_left && !(loop.sites & ~known->sites))
+            known->can_be_left <= loop.can_be_left && known->waits == loop.waits &&
+            !(loop.sites & ~known->sites))
             return;
     if (loop_count < MAX_LOOPS)
         loops[loop_count++] = loop;
 }
 
+static struct loop loop_of(const struct component *component)
+{
+    struct loop loop = {~0U,   component->movers, component->workers,
+                        false, component->sites,  component->has_exit,
+                        ~0U};
+    for (uint32_t i = 0; i < component->size; i++) {
+        loop.alive &= graph->nodes[member_of(component, i)].alive; // without those that pause in it
+        loop.waits &= graph->nodes[member_of(component, i)].waits;
+    }
+    return loop;
+}
+
 static bool note_loop(const struct component *component)
 {
     const struct node *node = &graph->nodes[component->node];
-    struct loop loop = {node->alive,         component->movers, component->workers,
-                        is_final(component), component->sites,  component->has_exit};
+    struct loop loop = loop_of(component);
+    loop.alive = node->alive;
+    loop.is_final = is_final(component);
     verdict->ends &= !loop.is_final;
     if (!node->is_timely || node->has_one_staying_out)
         return false;
@@ -68,10 +83,20 @@ static bool is_less(task_set some, task_set others)
 }
 
 // Threads may go round for a while, and then rest or wait for the next job. Such a loop can be
-// left, and does not pass the place where they wait.
-static bool is_an_earlier_phase(const struct loop *loop, const struct node *node)
+// left, and does not pass every place where they then are.
+static bool is_an_earlier_phase(const struct loop *loop, const struct component *component)
 {
-    return loop->can_be_left && node->waits && !(node->waits & (loop->sites | loop->sites >> 32));
+    uint32_t waits = graph->nodes[component->node].waits & ~loop->waits;
+    return loop->can_be_left &&
+           (waits & ~(loop->sites | loop->sites >> 32) || component->sites & ~loop->sites);
+}
+
+// Its tasks poll, and are left with a part of that loop.
+static bool is_part_of(const struct loop *loop, const struct component *component)
+{
+    return loop->can_be_left && loop->movers == component->movers &&
+           component->flags & EDGE_POLLS && loop->sites != component->sites &&
+           !(component->sites & ~loop->sites);
 }
 
 // The tasks that get nowhere in it, though in another schedule they end or go on, and no other does
@@ -80,7 +105,7 @@ static task_set stuck_in(const struct component *component)
 {
     task_set alive = graph->nodes[component->node].alive, stuck = 0;
     for (const struct loop *other = loops; other < loops + loop_count; other++) {
-        if (is_an_earlier_phase(other, &graph->nodes[component->node]))
+        if (is_an_earlier_phase(other, component))
             continue;
         if (other->is_final && is_less(other->alive, alive))
             stuck |= alive & ~other->alive & ~component->workers;
@@ -89,22 +114,22 @@ static task_set stuck_in(const struct component *component)
                 alive & other->movers & ~component->movers & ~graph->nodes[component->node].joiners;
         if (is_less(component->workers, other->workers) && component->movers == other->movers)
             stuck |= other->workers & ~component->workers;
-        if (!other->is_final && other->alive == alive && other->movers == component->movers &&
-            component->flags & EDGE_POLLS && !(component->flags & EDGE_PRINTS) &&
-            other->sites != component->sites && !(component->sites & ~other->sites))
-            stuck |= component->movers; // they are left with a part of their loop
+        if (other->alive == alive && is_part_of(other, component))
+            stuck |= component->movers;
     }
     return stuck;
 }
 
-// They go round and round, and only look.
+// They go round and round, and only look. Some count or print their tries.
 static task_set pollers_in(const struct component *component)
 {
     task_set idle = component->movers & ~component->workers;
-    idle &= idle ? doers_in(component, EDGE_POLLS) & ~doers_in(component, EDGE_PRINTS) : 0;
-    return idle & component->passers
-               ? idle & ~(component->passers & doers_in(component, EDGE_WRITES))
-               : idle;
+    idle &= idle ? doers_in(component, EDGE_POLLS) : 0;
+    task_set users = idle & component->passers
+                         ? component->passers & doers_in(component, EDGE_WRITES) &
+                               ~doers_in(component, EDGE_IS_REFUSED)
+                         : 0;
+    return idle & ~users;
 }
 
 static void assume_left_waiting(const struct component *component, task_set blocked)
@@ -179,26 +204,63 @@ bool is_fair_without_exit(const struct component *component)
     return is_fair(&endless);
 }
 
+// The tasks that wait or poll there until the program ends.
+static task_set left_behind_in(const struct component *component, const struct node *node)
+{
+    if (component->has_exit || !leavers_at(node) || node->has_one_staying_out)
+        return 0;
+    return (node->alive & ~leavers_at(node) & ~component->movers & ~node->joiners) |
+           pollers_in(component);
+}
+
+static bool is_several(task_set tasks)
+{
+    return tasks & (tasks - 1);
+}
+
+// A node from which, with no help from a leaver, either all the others end or several are left.
+static uint32_t crossroads;
+
+static void note_what_follows(const struct component *component, const struct node *own)
+{
+    task_set leavers = leavers_at(own);
+    bool may_all_end = leavers && !(own->alive & ~leavers & ~own->joiners),
+         may_leave_several = !is_being_ended(own) && is_several(left_behind_in(component, own));
+    for (uint32_t i = 0; i < component->size; i++) {
+        for_each_edge (edge, &graph->nodes[member_of(component, i)]) {
+            if (edge->to == NO_NODE || !is_before_exit(NULL, edge) ||
+                is_in_component(edge->to, component))
+                continue;
+            may_all_end |= graph->nodes[edge->to].may_all_end;
+            may_leave_several |= graph->nodes[edge->to].may_leave_several;
+        }
+    }
+    for (uint32_t i = 0; i < component->size; i++) {
+        graph->nodes[member_of(component, i)].may_all_end = may_all_end;
+        graph->nodes[member_of(component, i)].may_leave_several = may_leave_several;
+    }
+    if (leavers && may_all_end && may_leave_several && crossroads == NO_NODE)
+        crossroads = component->node;
+}
+
 static bool note_loop_before_exit(const struct component *component)
 {
     const struct node *node = node_with_leavers(component);
-    task_set alive = node->alive; // without those that pause in it
-    for (uint32_t i = 0; i < component->size; i++)
-        alive &= graph->nodes[member_of(component, i)].alive;
+    note_what_follows(component, node);
+    struct loop loop = loop_of(component);
+    loop.workers |= component->passers;
     if (node->is_timely && node->is_before_exits && !node->has_one_staying_out &&
         leavers_at(node) && is_fair_without_exit(component))
-        add_to_loops((struct loop){alive, component->movers,
-                                   component->workers | component->passers, false, component->sites,
-                                   component->has_exit});
+        add_to_loops(loop);
     return false;
 }
 
 // Several of them work until the program ends, in another schedule.
-static bool could_have_worked(const struct node *node, task_set stopped)
+static bool could_have_worked(const struct component *component, task_set alive, task_set stopped)
 {
     for (const struct loop *other = loops; other < loops + loop_count; other++)
-        if (other->alive == node->alive && __builtin_popcount(other->workers & stopped) > 1 &&
-            !is_an_earlier_phase(other, node))
+        if (other->alive == alive && is_several(other->workers & stopped) &&
+            !is_an_earlier_phase(other, component))
             return true;
     return false;
 }
@@ -214,29 +276,27 @@ static bool work_until_exit(task_set busy)
 static bool is_left_behind(const struct component *component)
 {
     const struct node *node = node_with_leavers(component);
-    task_set leavers = leavers_at(node), takers = 0;
-    bool is_excused = is_being_ended(node);
+    task_set left = left_behind_in(component, node), busy = component->workers | component->passers,
+             takers = 0;
+    if (is_several(busy) && !work_until_exit(busy))
+        assume_of(component, busy, ASSUMES_STOPPED_LOOPS);
+    for (const struct loop *loop = loops; loop < loops + loop_count && !component->has_exit; loop++)
+        if (is_part_of(loop, component))
+            assume_of(component, component->movers, ASSUMES_LEFT_WAITING);
+    if (!left)
+        return false;
+    assume_left_waiting(component, left & ~component->movers);
+    if (is_being_ended(node))
+        return false;
     for_each_edge (edge, node)
         takers |= edge->flags & EDGE_FINDS_TAKEN && !edge->passers ? 1U << edge->way : 0;
-    task_set stopped = node->alive & ~leavers & ~component->workers;
-    task_set busy = component->workers | component->passers;
-    if (busy & (busy - 1) && !work_until_exit(busy))
-        assume_of(component, busy, ASSUMES_STOPPED_LOOPS);
-    if (component->has_exit || !leavers || !stopped || node->has_one_staying_out)
-        return false;
     // Each spins for a lock that it will never get.
-    if (!is_excused && takers & (takers - 1) && !component->workers &&
-        !(component->flags & EDGE_RESTS))
+    if (is_several(takers) && !component->workers && !(component->flags & EDGE_RESTS))
         return accuse(component, is_before_exit, ENDING_LIVELOCK, takers);
-    if (!is_excused && could_have_worked(node, stopped & ~component->passers))
-        return accuse(component, is_before_exit,
-                      component->flags & EDGE_POLLS &&
-                              __builtin_popcount(stopped & ~component->movers) < 2
-                          ? ENDING_LIVELOCK
-                          : ENDING_DEADLOCK,
-                      stopped);
-    assume_left_waiting(component, node->alive & ~leavers & ~component->movers & ~node->joiners);
-    return false;
+    return ((node->is_past_crossroads && is_several(left)) ||
+            could_have_worked(component, node->alive, left & ~component->passers)) &&
+           accuse(component, is_before_exit,
+                  is_several(left & ~component->movers) ? ENDING_DEADLOCK : ENDING_LIVELOCK, left);
 }
 
 bool can_get_stuck(void)
@@ -246,6 +306,11 @@ bool can_get_stuck(void)
     if (!verdict->has_end)
         return false;
     loop_count = 0;
+    crossroads = NO_NODE;
     find_components(graph, is_before_exit, note_loop_before_exit);
+    if (crossroads != NO_NODE)
+        search_from(graph, crossroads, is_before_exit, NULL);
+    for_each_node (node)
+        node->is_past_crossroads = crossroads != NO_NODE && was_reached(node - graph->nodes);
     return find_components(graph, is_before_exit, is_left_behind);
 }
