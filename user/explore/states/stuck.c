@@ -83,12 +83,12 @@ static bool is_less(task_set some, task_set others)
 }
 
 // Threads may go round for a while, and then rest or wait for the next job. Such a loop can be
-// left, and does not pass every place where they then are.
+// left, none of them comes to wait inside it, and one is at a place that it does not pass.
 static bool is_an_earlier_phase(const struct loop *loop, const struct component *component)
 {
     uint32_t waits = graph->nodes[component->node].waits & ~loop->waits;
-    return loop->can_be_left &&
-           (waits & ~(loop->sites | loop->sites >> 32) || component->sites & ~loop->sites);
+    return loop->can_be_left && !(waits & (loop->sites | loop->sites >> 32)) &&
+           (waits || component->sites & ~loop->sites);
 }
 
 // Its tasks poll, and are left with a part of that loop.
