@@ -9,7 +9,7 @@ from searches import LIMIT, search_each, verdict_of
 ASSUMED = {"steered_by_rand": "rand", "steered_by_the_time": "time|clock",
            "draw_with_an_offset": "one seed", "steered_by_the_pid": "pid|process id",
            **dict.fromkeys(["semaphore_not_shared", "mutex_not_shared", "spinlock_never_made"],
-                           "On Linux the object at sly.c")}
+                           "Linux, where the object at sly.c")}
 
 
 def cases_of(program):
@@ -78,4 +78,4 @@ def test_faults_that_only_the_graph_shows(script):
     assert {case: verdict_of(result) for case, result in found.items()} == kinds
     assert "by value" in found["by_value"]["incomplete"]
     assert "until a loop is stopped" in str(found["stopped_by_a_flag"]["assumptions"])
-    assert "left waiting or polling, such as at cycles.c" in str(found["rest_after_the_game"]["assumptions"])
+    assert "polling, such as at cycles.c" in str(found["rest_after_the_game"]["assumptions"])

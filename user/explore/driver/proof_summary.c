@@ -19,8 +19,8 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
     [ASSUMES_CHILD_STATUS] =
         "A child process can end with a status other than 0 (%s), and only its parent judges that.",
     [ASSUMES_FIRST_TAKER] = "A signal for a process goes to the oldest thread that accepts it.",
-    [ASSUMES_TURNSTILES_OBJECTS] = "It runs on Turnstile. On Linux the object at %s may hang: "
-                                   "initialise it, as process-shared if processes share it.",
+    [ASSUMES_TURNSTILES_OBJECTS] =
+        "It is not run on Linux, where the object at %s needs an init, or a process-shared one.",
     [ASSUMES_CANCEL_POINTS] =
         "A thread is not cancelled while it prints, though Linux may do that.",
     [ASSUMES_NO_BUS_ERROR] = "The mapping from %s is not used beyond the end of its file.",

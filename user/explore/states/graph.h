@@ -40,7 +40,7 @@ struct node {
     bool keeps_one_out : 1; // see kept_out_of
     bool has_one_staying_out : 1;
     bool is_timely : 1; // it can be reached though no long wait ends early
-    bool may_all_end : 1, may_leave_several : 1, is_past_crossroads : 1; // see stuck.c
+    bool may_all_end : 1, may_leave_several : 1, is_past_crossroads : 1; // see exits.c
     bool is_before_exits : 1; // it can be reached before any task has ended another
 };
 

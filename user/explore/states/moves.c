@@ -10,14 +10,11 @@
 // its *patches*: what it left in that memory, and in the model of those tasks.
 //
 // That is enough to find the next move, but not to run on from: the stacks and the clocks are left
-// as they were. So walk.c first runs the edges that have only been patched, and checks each hash.
+// as they were. So a run first takes the edges that have only been patched, and checks each hash.
 #include "user/explore/states/states.h"
 
 #include <pthread.h>
 
-#define FIRST_MOVE_ROOM (1 << 17) // bytes
-#define MOST_MOVE_ROOM (1 << 23)
-#define BYTES_PER_QUESTION 64
 #define MAX_USES 24
 #define LARGEST_USE sizeof(pthread_rwlock_t)
 #define LARGEST_MOVE (MAX_USES * (LARGEST_USE + 24) + MAX_STATE_TASKS * sizeof(struct task))
@@ -43,67 +40,6 @@ static SAVED struct {
     uint32_t use_count;
     struct use uses[MAX_USES];
 } current;
-
-// ---- The table's memory ----
-
-static size_t size_with(uint32_t move_room)
-{
-    return move_room + move_room / BYTES_PER_QUESTION * sizeof(struct question);
-}
-
-// Each page makes a fork slower, so it starts small.
-bool grow_table(struct table *table)
-{
-    uint32_t room = table->move_room ? 4 * table->move_room : FIRST_MOVE_ROOM;
-    char *memory =
-        !table->moves || has_memory_for(size_with(room)) ? map_shared(size_with(room)) : NULL;
-    if (memory && table->moves)
-        turnstile_syscall(SYS_unmap, table->moves, size_with(table->move_room));
-    if (memory)
-        *table = (struct table){(struct question *)(memory + room),
-                                memory,
-                                0,
-                                room / BYTES_PER_QUESTION,
-                                0,
-                                room,
-                                false};
-    table->is_largest = !memory || room == MOST_MOVE_ROOM;
-    return table->moves;
-}
-
-void empty_table(void)
-{
-    struct states *states = record->states;
-    states->table.question_count = states->table.move_bytes = 0;
-    clear_words(states->table.questions, states->table.question_room * sizeof(struct question));
-    clear_words(states->foreseen, sizeof states->foreseen);
-}
-
-// Gives the entry with this key, or else the free one that it would go in.
-static struct question *question_for(uint64_t key, bool *is_known)
-{
-    const struct table *table = &record->states->table;
-    for (uint32_t index = key;; index++) {
-        struct question *question = &table->questions[index & (table->question_room - 1)];
-        uint64_t found = __atomic_load_n(&question->key, __ATOMIC_ACQUIRE);
-        *is_known = found;
-        if (!found || found == key)
-            return question;
-    }
-}
-
-// Gives the entry that has the key now, which may be an older one.
-static const struct question *add_question(struct question added)
-{
-    bool is_known;
-    struct question *question = question_for(added.key, &is_known);
-    if (!is_known) {
-        record->states->table.question_count++;
-        question->use = added.use;
-        __atomic_store_n(&question->key, added.key, __ATOMIC_RELEASE);
-    }
-    return question;
-}
 
 // ---- Keys ----
 

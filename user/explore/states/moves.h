@@ -47,8 +47,16 @@ struct foreseen {
     const struct move *move;
 };
 
+// ---- move_table.c ----
+
 bool grow_table(struct table *table); // and empties it. Returns false if there is none at all
 void empty_table(void);
+
+// Gives the entry with this key, or else the free one that it would go in.
+struct question *question_for(uint64_t key, bool *is_known);
+
+// Gives the entry that has the key now, which may be an older one.
+const struct question *add_question(struct question added);
 
 // ---- While an edge is run ----
 

@@ -197,7 +197,7 @@ void states_note_ending(enum ending ending, int code,
 // What the stop would be, after a move from the table. Returns false if that may be a deadlock.
 bool describe_stop(struct stop *stop, const struct move *move);
 
-// ---- walk.c ----
+// ---- stops.c ----
 
 struct stop {
     struct node node; // all but its hash and edges
@@ -213,7 +213,16 @@ struct stop {
 uint32_t stop_at(const struct stop *stop);
 void states_cross_to(struct task *next);
 extern bool is_at_stop;
+_Noreturn void hand_over(struct task *next); // in another process
 
+// ---- walk.c ----
+
+// Adds the stop to the graph, and finds the next edge that has to be run. Gives the level from
+// which the run is to go on, with its memory put back; or NULL after a failure that is final.
+const struct level *walk_on(const struct stop *stop, uint64_t hash, struct level next);
+
+uint64_t hash_choice(const struct graph *graph, const struct level *above);
+void consider_pause(struct states *states);
 _Noreturn void pause_search(enum pause why);
 _Noreturn void found_other_state(void); // an edge has not led where it did before
 

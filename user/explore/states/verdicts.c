@@ -124,5 +124,6 @@ bool find_failure(struct verdict *result, bool judges_cycles, bool judges_starva
         if (reach(ends_badly))
             return true;
     }
-    return can_get_stuck() || (judges_starvation && finds_starvation());
+    return can_get_stuck() || (verdict->has_end && can_be_left_behind()) ||
+           (judges_starvation && finds_starvation());
 }

@@ -47,10 +47,33 @@ bool accuse(const struct component *component, edge_test *may_take, enum ending 
 
 // ---- stuck.c ----
 
-void find_exits(void); // first
-void find_loops(void); // next
+#define MAX_LOOPS 256
+
+// The different ways in which the program can go on for ever, or come to rest.
+extern struct loop {
+    task_set alive, movers, workers;
+    bool is_final;
+    uint64_t sites;
+    bool can_be_left;
+    uint32_t waits; // that last all through it
+} loops[MAX_LOOPS];
+extern uint32_t loop_count;
+
+void find_loops(void); // first
 bool can_work_for_ever(void);
 bool can_get_stuck(void);
+
+struct loop loop_of(const struct component *component);
+void add_to_loops(struct loop loop);
+bool is_an_earlier_phase(const struct loop *loop, const struct component *component);
+bool is_part_of(const struct loop *loop, const struct component *component);
+task_set pollers_in(const struct component *component);
+void assume_left_waiting(const struct component *component, task_set blocked);
+
+// ---- exits.c ----
+
+void find_exits(void); // first
+bool can_be_left_behind(void);
 
 // The tasks that are about to end others there, by an exit, a cancel or a kill.
 task_set leavers_at(const struct node *node);

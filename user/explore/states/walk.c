@@ -5,15 +5,11 @@
 // each node that was left, and the next round goes on from there.
 #include "user/explore/states/states.h"
 
-#define STACK_WORDS 4096
 #define NEW_LEVELS 600
 #define NEW_LEVELS_OUT_OF_REACH 60 // where a step back takes a new run
 #define EDGES_BETWEEN_LOOKS 256    // at the clock
 
-bool is_at_stop;
-
-static struct stop this_stop; // a copy, since going back changes the stacks
-static uint32_t chosen_way;
+static bool is_in_handler; // of a signal, so the run cannot go back
 
 void pause_search(enum pause why)
 {
@@ -35,23 +31,9 @@ void found_other_state(void)
 }
 
 // A choice of a value is in the middle of a step, so it is known by the edge that leads to it.
-static uint64_t hash_choice(const struct graph *graph, const struct level *above)
+uint64_t hash_choice(const struct graph *graph, const struct level *above)
 {
     return mix(graph->nodes[above->node].hash, graph->edges[above->edge].way + 1);
-}
-
-static uint64_t hash_stop(const struct states *states)
-{
-    const struct node *node = &this_stop.node;
-    if (node->kind == NODE_OF_VALUES || node->kind == NODE_OF_DRAWS)
-        return run->depth ? hash_choice(states->graph, &states->levels[run->depth - 1])
-                          : mix(node->kind << 8, 0);
-    if (node->kind == NODE_ENDED)
-        return mix(node->kind << 8 | node->status,
-                   record->plan.judges_output ? record->outcome.output_hash : 0);
-    if (node->kind == NODE_FAILED || node->kind == NODE_IGNORED)
-        return mix(node->kind << 8, this_stop.failure);
-    return hash_state();
 }
 
 static uint64_t hash_after(const struct graph *graph, const struct level *level,
@@ -62,27 +44,6 @@ static uint64_t hash_after(const struct graph *graph, const struct level *level,
     while (graph->nodes[level->node].kind != NODE_OF_TASKS)
         level--;
     return graph->nodes[level->node].hash + move->change;
-}
-
-static void save_state(void)
-{
-    if (!take_snapshot())
-        record->states->first_in_reach = run->depth;
-}
-
-// Gives the hash of the stop.
-static uint64_t look_around(struct states *states, struct level *level)
-{
-    if (this_stop.must_start_again)
-        return hash_stop(states);
-    if (this_stop.node.kind == NODE_OF_TASKS || this_stop.node.kind == NODE_IDLE) {
-        hash_tasks();
-        hash_mappings();
-    }
-    save_state();
-    uint64_t hash = hash_stop(states);
-    end_move(level, &this_stop, hash);
-    return hash;
 }
 
 // ---- Which edge is next ----
@@ -169,8 +130,6 @@ static bool enter(struct states *states, struct level next)
     return has_edge;
 }
 
-static _Noreturn void hand_over(struct task *next);
-
 static void back_up(struct states *states)
 {
     for (; states->depth; states->depth--) {
@@ -182,7 +141,7 @@ static void back_up(struct states *states)
     if (!states->depth)
         pause_search(PAUSED_AT_END);
     const struct level *level = &states->levels[states->depth - 1];
-    if (states->depth <= states->first_in_reach || this_stop.must_start_again)
+    if (states->depth <= states->first_in_reach || is_in_handler)
         pause_search(PAUSED_TO_GO_BACK);
     states->is_going_back =
         level->decider != NO_DECIDER && tasks[level->decider].process != this_process;
@@ -217,7 +176,7 @@ static uint32_t find_end(const struct graph *graph, const struct edge *edge, uin
     return to != NO_NODE ? to : find_node(graph, hash);
 }
 
-static void consider_pause(struct states *states)
+void consider_pause(struct states *states)
 {
     if (states->has_learnt && states->followed >= states->learning_ends)
         pause_search(PAUSED_TO_LEARN);
@@ -280,133 +239,18 @@ static const struct level *follow_known_moves(void)
     return level;
 }
 
-// A run comes the way that the last run did, or that known moves have.
-static const struct level *catch_up(struct states *states)
+const struct level *walk_on(const struct stop *stop, uint64_t hash, struct level next)
 {
-    struct level *level = &states->levels[run->depth];
-    bool is_needed = run->depth >= states->levels[states->depth - 1].first_in_reach;
-    level->key = 0;
-    const struct node *node = &states->graph->nodes[level->node];
-    if (is_needed &&
-        (look_around(states, level) != node->hash || this_stop.node.enabled != node->enabled))
-        found_other_state();
-    level->undo_mark = undo_mark();
-    level->decider = running->number;
-    states->first_in_reach = is_needed ? states->first_in_reach : run->depth + 1;
-    return level;
-}
-
-static const struct level *go_on(struct states *states)
-{
-    if (run->depth < states->depth)
-        return catch_up(states);
-    struct level next = {.decider = running->number};
-    uint64_t hash = look_around(states, &next);
+    struct states *states = record->states;
+    is_in_handler = stop->must_start_again;
     next.node = find_end(states->graph, edge_in_hand(states), hash);
     if (next.node == NO_NODE)
-        next.node = node_for(states->graph, &this_stop, hash);
-    if (this_stop.node.kind == NODE_FAILED && this_stop.is_final) {
+        next.node = node_for(states->graph, stop, hash);
+    if (stop->node.kind == NODE_FAILED && stop->is_final) {
         if (states->depth)
             fill_edge(edge_in_hand(states), states->effects, next.node);
         return NULL;
     }
     arrive(states, next, states->effects);
     return follow_known_moves();
-}
-
-static const struct level *follow_path(struct states *states)
-{
-    if (run->depth == states->path_length)
-        return NULL;
-    if (run->depth == states->path_loop) {
-        record->plan.claim.loop_start = record->taken.count;
-        run->starts_segment = true;
-    }
-    return &states->levels[run->depth];
-}
-
-static _Noreturn void return_to_task(void)
-{
-    uintptr_t unused;
-    is_at_stop = false;
-    switch_stacks(&unused, running->saved_stack);
-    __builtin_unreachable();
-}
-
-static _Noreturn void take_way_of(const struct level *level)
-{
-    struct states *states = record->states;
-    chosen_way = level ? states->graph->edges[level->edge].way : NO_WAY;
-    states->effects = (struct edge){NO_NODE, .way = chosen_way};
-    if (level && !states->is_following)
-        begin_move(level);
-    states->touched |= set_of(running); // which has yet to pass the turn on
-    if (level)
-        run->depth = level - states->levels + 1;
-    return_to_task();
-}
-
-static _Noreturn void decide(void)
-{
-    struct states *states = record->states;
-    if (this_stop.node.kind == NODE_OF_TASKS && !record->plan.has_real_threads)
-        release_freed_blocks(is_pointed_at);
-    take_way_of(states->is_following ? follow_path(states) : go_on(states));
-}
-
-// By the time that this process has the turn again, the search may have gone back.
-static _Noreturn void hand_over(struct task *next)
-{
-    struct states *states = record->states;
-    give_up_turn(next);
-    sleep_until_turn(&this_process->turn); // by then the running task may not have been made yet
-    if (states->is_going_back) {
-        states->is_going_back = false;
-        go_back_to(states->levels[states->depth - 1].undo_mark);
-        consider_pause(states);
-        take_way_of(&states->levels[states->depth - 1]);
-    }
-    follow_back_to(this_process->undo_mark);
-    running = run->holder;
-    states->touched |= set_of(running);
-    return_to_task();
-}
-
-// Calls it on a stack of the search's own, since the tasks' are part of what it looks at and puts
-// back.
-static void call_aside(void (*function)(void))
-{
-    static _Alignas(16) uint64_t stack[STACK_WORDS];
-    struct saved_registers *start = (struct saved_registers *)(stack + STACK_WORDS) - 1;
-    start->return_address = (uintptr_t)function;
-    start->thread_pointer = (uintptr_t)__builtin_thread_pointer();
-    start->rounding_mode = start->kept[0] = 0;
-    is_at_stop = true;
-    touch_stack(running);
-    switch_stacks(&running->saved_stack, (uintptr_t)start);
-}
-
-uint32_t stop_at(const struct stop *stop)
-{
-    this_stop = *stop;
-    call_aside(decide);
-    return chosen_way;
-}
-
-static struct task *crossing_to;
-
-// Its memory will be out of sight at the next stop.
-static _Noreturn void leave_process(void)
-{
-    hash_tasks();
-    hash_mappings();
-    save_state();
-    this_process->undo_mark = undo_mark();
-    hand_over(crossing_to);
-}
-
-void states_cross_to(struct task *next)
-{
-    crossing_to = next;
-    call_aside(leave_process);
 }
