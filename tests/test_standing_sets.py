@@ -7,7 +7,8 @@ from searches import LIMIT, search_each, verdict_of
 
 # These may be proved, if the proof says what it has assumed.
 ASSUMED = {"steered_by_rand": "rand", "steered_by_the_time": "time|clock",
-           "draw_with_an_offset": "one seed", "steered_by_the_pid": "pid|process id",
+           "draw_with_an_offset": "one seed", "errno_not_saved": "errno",
+           "steered_by_the_pid": "pid|process id",
            **dict.fromkeys(["semaphore_not_shared", "mutex_not_shared", "spinlock_never_made"],
                            "Linux, where the object at sly.c")}
 
@@ -74,7 +75,9 @@ def test_a_state_keeps_every_value_that_matters(script):
 
 def test_faults_that_only_the_graph_shows(script):
     kinds = cases_of("cycles")
-    found = search_cases(script, f"--starvation {LIMIT}", "cycles", kinds)
+    unfair = {"rests_in_the_same_function", "exits_as_a_writer"}
+    found = {**search_cases(script, f"--starvation {LIMIT}", "cycles", kinds.keys() - unfair),
+             **search_cases(script, f"--all {LIMIT}", "cycles", unfair)}
     assert {case: verdict_of(result) for case, result in found.items()} == kinds
     assert "by value" in found["by_value"]["incomplete"]
     assert "until a loop is stopped" in str(found["stopped_by_a_flag"]["assumptions"])

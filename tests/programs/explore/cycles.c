@@ -489,3 +489,70 @@ CASE(ticks_after_backing_off) // proved
     start(back_off_and_then_tick);
     sleep(10);
 }
+
+static void take_resource(long which)
+{
+    LOCKED(while (tries[which]) pthread_cond_wait(&condition, &mutex); tries[which] = 1);
+}
+
+THREAD(hold_and_wait)
+{
+    for (long me = (long)argument;;) {
+        take_resource(me);
+        LOCKED(while (tries[!me]) pthread_cond_wait(&condition, &mutex); tries[!me] = 1);
+        LOCKED(tries[0] = tries[1] = 0; pthread_cond_broadcast(&condition));
+    }
+}
+
+CASE(waits_where_only_a_jam_does) // deadlock
+{
+    start(hold_and_wait);
+    start(hold_and_wait);
+    sleep(10);
+}
+
+static void down(sem_t *semaphore)
+{
+    sem_wait(semaphore);
+}
+
+THREAD(back_off_and_then_rest)
+{
+    for (down(&forks[(long)argument]); sem_trywait(&forks[!argument]) != 0;
+         down(&forks[(long)argument]))
+        sem_post(&forks[(long)argument]);
+    sem_post(&forks[0]);
+    sem_post(&forks[1]);
+    for (;;)
+        down(&locks[0]);
+}
+
+CASE(rests_in_the_same_function) // proved
+{
+    lay_the_table();
+    start(back_off_and_then_rest);
+    start(back_off_and_then_rest);
+    sleep(10);
+}
+
+THREAD(read_in_a_group)
+{
+    for (;;) {
+        sem_wait(&forks[0]);
+        if (++is_full == 1)
+            sem_wait(&forks[1]);
+        sem_post(&forks[0]);
+        sem_wait(&forks[0]);
+        if (--is_full == 0)
+            sem_post(&forks[1]);
+        sem_post(&forks[0]);
+    }
+}
+
+CASE(exits_as_a_writer) // proved
+{
+    lay_the_table();
+    start(read_in_a_group);
+    start(read_in_a_group);
+    sem_wait(&forks[1]);
+}

@@ -114,3 +114,54 @@ CASE(alarms)
     alarm(0);
     printf("%d\n", rings);
 }
+
+struct entry {
+    long key, value;
+};
+
+static void fill_entry(struct entry *entry)
+{
+    *entry = (struct entry){0, 0};
+    entry->value = read_beside_writer();
+}
+
+static void show_entry(const struct entry *entry)
+{
+    printf("%ld\n", entry->value);
+}
+
+static void ignore_entry(struct entry entry)
+{
+    (void)entry;
+}
+
+CASE(also_passed_by_value)
+{
+    struct entry entry;
+    fill_entry(&entry);
+    ignore_entry(entry);
+    await_writer();
+    show_entry(&entry);
+}
+
+static int compare_keys(const void *first, const void *second)
+{
+    return (int)(((const struct entry *)second)->key - ((const struct entry *)first)->key);
+}
+
+CASE(moved_by_qsort)
+{
+    static struct entry entries[2] = {{0, 0}, {1, 0}};
+    entries[1].value = read_beside_writer();
+    await_writer();
+    qsort(entries, 2, sizeof *entries, compare_keys);
+    show_entry(&entries[0]);
+}
+
+CASE(place_of_strsep)
+{
+    static char digits[] = "0,1,2", *rest;
+    rest = digits + 2 * read_beside_writer();
+    await_writer();
+    puts(strsep(&rest, ","));
+}

@@ -949,3 +949,29 @@ BESIDE(made_by_its_holder, , LOCKED(pthread_mutex_init(&mutex, NULL); return )) 
 BESIDE(stream_not_locked, , funlockfile(stdout))                                // misuse
 BESIDE(anothers_read_lock, pthread_rwlock_rdlock(&rwlocks[0]);
        sem_post(&semaphore), unlock_anothers_read_lock()) // misuse
+
+static void use_attribute_after(int (*last_call)(pthread_mutexattr_t *))
+{
+    pthread_mutexattr_t *attribute = malloc(sizeof *attribute);
+    if (last_call)
+        pthread_mutexattr_init(attribute), last_call(attribute);
+    pthread_mutexattr_settype(attribute, PTHREAD_MUTEX_RECURSIVE);
+}
+
+static void ignore_with_any_flags(void)
+{
+    struct sigaction action;
+    action.sa_handler = SIG_IGN;
+    sigaction(SIGUSR1, &action, NULL);
+}
+
+static void fail_in_handler(int signal)
+{
+    waitpid(-signal, NULL, 0);
+}
+
+BESIDE(attribute_never_made, , use_attribute_after(NULL))                     // misuse
+BESIDE(attribute_destroyed, , use_attribute_after(pthread_mutexattr_destroy)) // misuse
+BESIDE(flags_never_set, , ignore_with_any_flags())                            // misuse
+BESIDE(errno_not_saved, , signal(SIGUSR1, fail_in_handler); errno = 0; raise(SIGUSR1);
+       assert(!errno)) // assertion

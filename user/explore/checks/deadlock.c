@@ -54,8 +54,9 @@ static bool is_locked_out(const struct task *task)
     for_each_task (other)
         if (other->state != TASK_ENDED && !is_stuck(other) && has_role(other, awaited, true))
             return false;
-    return lock_holder(holder) ||
-           (has_role(task, awaited, true) && !has_role(task, awaited, false));
+    const struct task *next = lock_holder(holder);
+    return next ? is_stuck(next) || next->state == TASK_ENDED
+                : has_role(task, awaited, true) && !has_role(task, awaited, false);
 }
 
 // Many programs have one thread that only sleeps until the time is up, and never learns that the

@@ -21,6 +21,8 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
     [ASSUMES_FIRST_TAKER] = "A signal for a process goes to the oldest thread that accepts it.",
     [ASSUMES_TURNSTILES_OBJECTS] =
         "It is not run on Linux, where the object at %s needs an init, or a process-shared one.",
+    [ASSUMES_RESTORED_ERRNO] =
+        "It is not run on Linux, where a handler's change to errno lasts. Save and restore errno.",
     [ASSUMES_CANCEL_POINTS] =
         "A thread is not cancelled while it prints, though Linux may do that.",
     [ASSUMES_NO_BUS_ERROR] = "The mapping from %s is not used beyond the end of its file.",

@@ -114,8 +114,10 @@ static int locked(const volatile void *lock, int error)
     object->latest = event_of(&running->step);
     if (operation == OP_LOCK || operation == OP_TRY_LOCK || operation == OP_WAIT)
         note_holding(0, object->place);
-    if (operation == OP_READ_LOCK)
+    if (operation == OP_READ_LOCK) {
         ++*read_locks_on(lock);
+        note_ownership(lock, 1);
+    }
     if (operation == OP_WRITE_LOCK)
         acquire(readers_of((const pthread_rwlock_t *)lock));
     return 0;
@@ -285,7 +287,10 @@ WRAP(int, pthread_rwlock_unlock, pthread_rwlock_t *lock)
     check_unlock(lock->header.word & ~RWLOCK_WAITERS,
                  is_written ? lock->header.taker == self->id
                             : *read_locks || (may_be_inherited && self->read_locks));
-    *read_locks -= !is_written && *read_locks;
+    if (!is_written && *read_locks) {
+        --*read_locks;
+        note_ownership(lock, -1);
+    }
     if (is_written || (lock->header.word & RWLOCK_READERS) == 1)
         note_event(lock);
     release(is_written ? (const char *)lock : readers_of(lock));
@@ -345,6 +350,12 @@ static void announce_spinlock(enum operation operation, const pthread_spinlock_t
     note_spinlock_use(lock);
 }
 
+static int took_spinlock(pthread_spinlock_t *lock, int error)
+{
+    note_ownership(lock, !error);
+    return locked(lock, error);
+}
+
 // To spin would only add steps that change nothing, so the task waits as for a mutex.
 WRAP(int, pthread_spin_lock, pthread_spinlock_t *lock)
 {
@@ -353,13 +364,13 @@ WRAP(int, pthread_spin_lock, pthread_spinlock_t *lock)
     announce_spinlock(OP_LOCK, lock, SITE);
     while (*lock)
         block(WAIT_MUTEX, (uint32_t *)lock, FOREVER);
-    return locked(lock, __real_pthread_spin_lock(lock));
+    return took_spinlock(lock, __real_pthread_spin_lock(lock));
 }
 
 WRAP(int, pthread_spin_trylock, pthread_spinlock_t *lock)
 {
     announce_spinlock(OP_TRY_LOCK, lock, SITE);
-    return locked(lock, __real_pthread_spin_trylock(lock));
+    return took_spinlock(lock, __real_pthread_spin_trylock(lock));
 }
 
 WRAP(int, pthread_spin_unlock, pthread_spinlock_t *lock)
@@ -367,6 +378,7 @@ WRAP(int, pthread_spin_unlock, pthread_spinlock_t *lock)
     announce_spinlock(OP_UNLOCK, lock, SITE);
     struct event latest = object_at(location_of(lock))->latest;
     check_unlock(*lock, !latest.number || latest.task == running->number);
+    note_ownership(lock, -1);
     unlocking(lock);
     return __real_pthread_spin_unlock(lock);
 }

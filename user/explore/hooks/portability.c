@@ -1,4 +1,4 @@
-// Objects that work on Turnstile, and not on Linux. That is no failure, but a proof says so.
+// What works on Turnstile, and not on Linux. That is no failure, but a proof says so.
 #include "user/explore/hooks/hooks.h"
 
 // A child has its parent's objects, so these notes are kept by address alone.
@@ -33,4 +33,10 @@ void note_object_use(const struct __sync_header *header)
     if (notes->user != this_process &&
         (notes->is_initialised ? !notes->is_process_shared : !header->made_at))
         assume(ASSUMES_TURNSTILES_OBJECTS, running->step.site, 0);
+}
+
+void __explore_restore_errno(void)
+{
+    if (running)
+        assume(ASSUMES_RESTORED_ERRNO, 0, 0);
 }

@@ -66,6 +66,8 @@ static const char *see_conversion(const char *format, struct printing *printing)
     size_t limit = SIZE_MAX;
     if (*format == '.') {
         format++;
+        if (*format == '*' && printing->index) // it may decide how much of a text is read
+            see_pointer_argument(printing->index, site);
         limit = read_amount(&format, printing);
     }
     size_t size = read_size(&format);
@@ -202,6 +204,14 @@ static int scan(FILE *file, const char *text, const char *format, va_list argume
     return see_scanned(result, format, arguments, site);
 }
 
+// The size is not looked at if there is no buffer yet.
+static void see_line_buffer(long buffer, long size, uint32_t site)
+{
+    CHANGE(buffer, sizeof(char *));
+    GET(buffer && *(char **)buffer ? size : 0, size_t);
+    PUT(size, size_t);
+}
+
 // ---- The table ----
 
 // Each takes a format after these parameters, and then `arguments`: one by one, or as a list.
@@ -264,8 +274,8 @@ BEFORE(fwrite,  see_bytes(seer_for((FILE *)d), a, b * c, site))
 AFTER(fread,    WRITE(a, b * result))
 AFTER(fgets,    WRITE_TEXT(result))
 AFTER(gets,     WRITE_TEXT(result))
-CALL(getline,   PUT(a, char *); PUT(b, size_t), if (result > 0) WRITE(*(char **)a, result + 1))
-CALL(getdelim,  PUT(a, char *); PUT(b, size_t), if (result > 0) WRITE(*(char **)a, result + 1))
+CALL(getline,   see_line_buffer(a, b, site), if (result > 0) WRITE(*(char **)a, result + 1))
+CALL(getdelim,  see_line_buffer(a, b, site), if (result > 0) WRITE(*(char **)a, result + 1))
 BEFORE(fopen,   READ_TEXT(a); READ_TEXT(b))
 BEFORE(freopen, READ_TEXT(a); READ_TEXT(b))
 BEFORE(fdopen,  READ_TEXT(b))

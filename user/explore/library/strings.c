@@ -70,6 +70,7 @@ static void cut(char *text, size_t skipped, long separators, uint32_t site)
 
 static void cut_token(long text, long separators, char **rest, uint32_t site)
 {
+    GET(text ? NULL : rest, char *);
     PUT(rest, char *);
     char *start = text ? (char *)text : *rest;
     if (start)
@@ -110,7 +111,7 @@ CALL(strpbrk,       READ_TEXT(b), search(a, result, 1, site))
 CALL(strspn,        READ_TEXT(b), READ(a, result + 1))
 CALL(strcspn,       READ_TEXT(b), READ(a, result + 1))
 BEFORE(strtok_r,    cut_token(a, b, (char **)c, site))
-BEFORE(strsep,      PUT(a, char *); if (*(char **)a) cut(*(char **)a, 0, b, site))
+BEFORE(strsep,      CHANGE(a, sizeof(char *)); if (*(char **)a) cut(*(char **)a, 0, b, site))
 // Only the message for an unknown number is made in a buffer.
 AFTER(strerror,     WRITE_TEXT(result))
 AFTER(strerror_r,   if (result == b) WRITE(b, text_size(b, c)))
@@ -150,7 +151,7 @@ static void read_number(long text, long end_pointer, long base, uint32_t site)
 // The comparison is the program's own code, and is seen as such.
 static void sort(long items, size_t count, size_t size, long comparison, uint32_t site)
 {
-    WRITE(items, count > 1 ? count * size : 0);
+    CHANGE(items, count > 1 ? count * size : 0);
     if (!is_in_program(comparison) && comparison != (long)strcmp)
         MISS("qsort");
 }
@@ -159,11 +160,12 @@ static void sort(long items, size_t count, size_t size, long comparison, uint32_
 static void read_option(long count, char **arguments, long letters, uint32_t site)
 {
     HIDDEN(&optind, int, "optind");
+    GET(&optind, int);
     PUT(&optopt, int);
     PUT(&optarg, char *);
     GET(&opterr, int);
     READ_TEXT(letters);
-    WRITE(arguments, count * sizeof *arguments);
+    CHANGE(arguments, count * sizeof *arguments);
     for (long i = 0; i < count; i++)
         READ_TEXT(arguments[i]);
 }
@@ -204,9 +206,9 @@ SPLITS(double, frexp, int)
 SPLITS(float, frexpf, int)
 SPLITS(double, modf, double)
 SPLITS(float, modff, float)
-BEFORE(nrand48,         PUT(a, short[3]))
-BEFORE(jrand48,         PUT(a, short[3]))
-AROUND(double, erand48, PUT(a, short[3]), )
+BEFORE(nrand48,         CHANGE(a, sizeof(short[3])))
+BEFORE(jrand48,         CHANGE(a, sizeof(short[3])))
+AROUND(double, erand48, CHANGE(a, sizeof(short[3])), )
 BEFORE(qsort,       sort(a, b, c, d, site))
 BEFORE(qsort_r,     sort(a, b, c, d, site))
 BEFORE(bsearch,     if (!is_in_program(e)) MISS("bsearch"))
@@ -226,8 +228,8 @@ CALL(gmtime,      GET(a, time_t), SHARED_DATE(result))
 CALL(localtime,   GET(a, time_t), SHARED_DATE(result))
 BEFORE(gmtime_r,    GET(a, time_t); PUT(b, struct tm))
 BEFORE(localtime_r, GET(a, time_t); PUT(b, struct tm))
-BEFORE(mktime,    PUT(a, struct tm))
-BEFORE(timegm,    PUT(a, struct tm))
+BEFORE(mktime,    CHANGE(a, sizeof(struct tm)))
+BEFORE(timegm,    CHANGE(a, sizeof(struct tm)))
 CALL(asctime,     GET(a, struct tm), DATE_TEXT(result))
 CALL(asctime_r,   GET(a, struct tm), WRITE_TEXT(result))
 CALL(ctime,       GET(a, time_t); SHARED_DATE(gmtime(&(time_t){0})), DATE_TEXT(result))

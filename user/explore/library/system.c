@@ -32,9 +32,9 @@ static void see_poll(struct pollfd *entries, size_t count, uint32_t site)
 static void see_select(long count, long reading, long writing, long failing, uint32_t site)
 {
     size_t size = count > 0 ? at_most((count + 63) / 64 * sizeof(long), sizeof(fd_set)) : 0;
-    WRITE(reading, size);
-    WRITE(writing, size);
-    WRITE(failing, size);
+    CHANGE(reading, size);
+    CHANGE(writing, size);
+    CHANGE(failing, size);
 }
 
 static void read_texts(char **texts, uint32_t site)
@@ -80,11 +80,18 @@ static void control_set(long command, long argument, uint32_t site)
 
 static __thread char specific_values; // stands for what the library keeps for the thread
 
+// So that a later use is reported. A thread's attributes are larger, and have a mark of their own.
+static void forget_attributes(void *attributes, size_t size)
+{
+    if (attributes && size <= sizeof(long) && running && record->plan.checks_memory)
+        fill_as_unwritten(attributes, size);
+}
+
 #define ATTRIBUTES(kind)                  \
     BEFORE(kind##_init, PUT(a, kind##_t)) \
-    BEFORE(kind##_destroy, PUT(a, kind##_t))
-#define ATTRIBUTE(kind, name, type)            \
-    BEFORE(kind##_set##name, PUT(a, kind##_t)) \
+    AFTER(kind##_destroy, PUT(a, kind##_t); forget_attributes((void *)a, sizeof(kind##_t)))
+#define ATTRIBUTE(kind, name, type)                       \
+    BEFORE(kind##_set##name, CHANGE(a, sizeof(kind##_t))) \
     BEFORE(kind##_get##name, GET(a, kind##_t); PUT(b, type))
 
 // clang-format off
@@ -106,10 +113,10 @@ BEFORE(mkfifo,    READ_TEXT(a))
 CALL(stat,        READ_TEXT(a), ANSWER(b, struct stat))
 CALL(lstat,       READ_TEXT(a), ANSWER(b, struct stat))
 AFTER(fstat,      ANSWER(b, struct stat))
-BEFORE(fcntl,     if (b == F_GETLK) PUT(c, struct flock);
+BEFORE(fcntl,     if (b == F_GETLK) CHANGE(c, sizeof(struct flock));
                   if (b == F_SETLK || b == F_SETLKW) GET(c, struct flock))
 BEFORE(poll,      see_poll((struct pollfd *)a, b, site))
-BEFORE(select,    see_select(a, b, c, d, site); PUT(e, struct timeval))
+BEFORE(select,    see_select(a, b, c, d, site); CHANGE(e, sizeof(struct timeval)))
 BEFORE(syscall,   if (a != SYS_futex && a != SYS_gettid) MISS("syscall");
                   if (a == SYS_futex && (c & ~FUTEX_PRIVATE_FLAG) == FUTEX_WAIT)
                       GET(e, struct timespec))
@@ -132,14 +139,15 @@ AFTER(getrlimit, ANSWER(b, struct rlimit))
 
 BEFORE(sigemptyset,     PUT(a, sigset_t))
 BEFORE(sigfillset,      PUT(a, sigset_t))
-BEFORE(sigaddset,       PUT(a, sigset_t))
-BEFORE(sigdelset,       PUT(a, sigset_t))
+BEFORE(sigaddset,       CHANGE(a, sizeof(sigset_t)))
+BEFORE(sigdelset,       CHANGE(a, sizeof(sigset_t)))
 BEFORE(sigpending,      PUT(a, sigset_t))
 BEFORE(sigismember,     GET(a, sigset_t))
 BEFORE(sigsuspend,      GET(a, sigset_t))
 BEFORE(sigprocmask,     GET(b, sigset_t); PUT(c, sigset_t))
 BEFORE(pthread_sigmask, GET(b, sigset_t); PUT(c, sigset_t))
-BEFORE(sigaction,       GET(b, struct sigaction); PUT(c, struct sigaction))
+BEFORE(sigaction,       GET(b ? &((struct sigaction *)b)->sa_flags : NULL, int);
+                        GET(b, struct sigaction); PUT(c, struct sigaction))
 CALL(sigwait,           GET(a, sigset_t), ANSWER(b, int))
 CALL(sigwaitinfo,       GET(a, sigset_t), if (result > 0) PUT(b, siginfo_t))
 CALL(sigtimedwait,      GET(a, sigset_t); GET(c, struct timespec),

@@ -1,5 +1,6 @@
 // The C library is not instrumented, so the tables in this folder say what each of its functions
-// does to the program's memory. A size is exact: it has no byte that the call leaves alone.
+// does to the program's memory. A size is exact: it has no byte that the call leaves alone. What is
+// only written does not steer, so a row must also name each read of it.
 #pragma once
 
 #include "user/explore/hooks/hooks.h"
@@ -39,6 +40,7 @@ static inline bool is_watched(uint32_t site)
 #define SHOW(address, size) see_bytes(see_shown, (long)(address), size, site)
 #define GET(address, type) READ(address, sizeof(type))
 #define PUT(address, type) WRITE(address, sizeof(type))
+#define CHANGE(address, size) (READ(address, size), WRITE(address, size))
 #define READ_TEXT(text) READ(text, text_size((long)(text), SIZE_MAX))
 #define WRITE_TEXT(text) WRITE(text, text_size((long)(text), SIZE_MAX))
 #define SHOW_TEXT(text) SHOW(text, text_size((long)(text), SIZE_MAX))

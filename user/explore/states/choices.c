@@ -161,6 +161,14 @@ static bool may_go_first(const struct task *task)
 
 // ---- Stops ----
 
+static void add_wait(struct node *node, uint8_t site)
+{
+    uint8_t *wait = node->waits;
+    while (wait < node->waits + sizeof node->waits - 1 && *wait && *wait != site)
+        wait++;
+    *wait = site;
+}
+
 static struct stop stop_of_kind(enum node_kind kind)
 {
     struct stop stop = {.node.kind = kind};
@@ -170,7 +178,7 @@ static struct stop stop_of_kind(enum node_kind kind)
         if (task->step.operation == OP_JOIN || task->step.operation == OP_REAP)
             stop.node.joiners |= set_of(task);
         else if (task->state == TASK_BLOCKED && !is_ready(task) && !is_timed(task))
-            stop.node.waits |= site_bit(stop.node.wait_site = task->trail->site);
+            add_wait(&stop.node, task->trail->site);
     }
     if (run->sections) {
         stop.node.keeps_one_out = kept_out_of();
@@ -184,8 +192,8 @@ static void note_sites(void)
 {
     for_each_task (task)
         if (task->state == TASK_BLOCKED &&
-            record->states->graph->sites[task->trail->site] != task->step.site)
-            task->trail->site = index_of_site(record->states->graph, task->step.site);
+            (!task->trail->is_hashed || task == running || run->processes->next))
+            task->trail->site = index_of_site(record->states->graph, &task->step);
 }
 
 static struct stop stop_of_tasks(int first_way)
@@ -219,7 +227,7 @@ static uint32_t make_stop(const struct stop *stop)
 {
     struct states *states = record->states;
     const struct outcome *outcome = &record->outcome;
-    states->effects.site = index_of_site(states->graph, run->picked_step.site);
+    states->effects.site = index_of_site(states->graph, &run->picked_step);
     states->overtaken = GREATER(states->overtaken, outcome->overtaken);
     states->has_sections |= outcome->has_sections;
     states->has_second_requests |= outcome->has_second_requests;
@@ -239,23 +247,27 @@ static uint32_t make_stop(const struct stop *stop)
     return way;
 }
 
-// It may have taken a lock that is made of an atomic variable.
-static bool was_last_to_update(const struct task *task, const struct step *waiting)
+// Or it may hold a lock that is made of a semaphore or an atomic variable, being the last to take
+// it.
+static bool keeps_waiting(const struct task *task, const struct task *other)
 {
-    if (!is_access(waiting->operation) || !is_call(waiting->operation))
+    const struct step *step = &other->step;
+    bool is_blocked = other->state == TASK_BLOCKED;
+    if (is_blocked && lock_holder(other) == task)
+        return true;
+    if (other->state == TASK_ENDED || other == task ||
+        !(is_blocked ? other->wait.object : is_access(step->operation) && is_call(step->operation)))
         return false;
-    const struct event *latest = &object_at(waiting->object)->latest;
-    return latest->number && latest->task == task->number && latest->operation != OP_STORE;
+    const struct event *latest = &object_at(is_blocked ? other->wait.object : step->object)->latest;
+    return latest->number && latest->task == task->number && latest->operation != OP_STORE &&
+           latest->operation != OP_UNLOCK && latest->operation != OP_SEM_POST;
 }
 
 void states_note_leaver(const struct task *task)
 {
     record->states->effects.flags |= EDGE_EXITS;
     for_each_task (other)
-        if (other->state == TASK_BLOCKED
-                ? lock_holder(other) == task
-                : other->state == TASK_READY && was_last_to_update(task, &other->step))
-            record->states->effects.flags |= EDGE_KEEPS_WAITING;
+        record->states->effects.flags |= keeps_waiting(task, other) ? EDGE_KEEPS_WAITING : 0;
 }
 
 struct task *states_choose(void)

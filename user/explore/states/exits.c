@@ -84,11 +84,12 @@ static bool note_loop_before_exit(const struct component *component)
 {
     const struct node *node = node_with_leavers(component);
     note_what_follows(component, node);
-    struct loop loop = loop_of(component);
-    loop.workers |= component->passers;
     if (node->is_timely && node->is_before_exits && !node->has_one_staying_out &&
-        leavers_at(node) && is_fair_without_exit(component))
+        leavers_at(node) && is_fair_without_exit(component)) {
+        struct loop loop = loop_of(component);
+        loop.workers |= component->passers;
         add_to_loops(loop);
+    }
     return false;
 }
 
@@ -117,12 +118,10 @@ static bool is_left_behind(const struct component *component)
              takers = 0;
     if (is_several(busy) && !work_until_exit(busy))
         assume_of(component, busy, ASSUMES_STOPPED_LOOPS);
-    for (const struct loop *loop = loops; loop < loops + loop_count && !component->has_exit; loop++)
-        if (is_part_of(loop, component))
-            assume_of(component, component->movers, ASSUMES_LEFT_WAITING);
-    if (!left)
+    if (component->has_exit || !leavers_at(node) || node->has_one_staying_out)
         return false;
-    assume_left_waiting(component, left & ~component->movers);
+    assume_left_waiting(component, left & ~component->movers,
+                        loop_count > 1 || graph->nodes[0].may_all_end);
     if (is_being_ended(node))
         return false;
     for_each_edge (edge, node)

@@ -361,7 +361,7 @@ static uint64_t hash_task(const struct task *task)
         hash = mix(mix(hash, task->clock_reads), task->clock_reads ? task->polling_since : 0);
     if (record->states->rules.has_requests)
         hash = mix(hash, hash_request(task->request));
-    return hash + task->lowest_shared + task->wait_mutex * 3;
+    return hash + task->trail->owned + task->lowest_shared + task->wait_mutex * 3;
 }
 
 void hash_tasks(void)

@@ -28,9 +28,8 @@ struct node {
     uint64_t hash;
     uint32_t first_edge;
     task_set enabled, alive, joiners;
-    uint32_t waits;      // where tasks wait, other than to join: see site_bit
     uint32_t is_claimed; // a walk has been into it, to follow its edges; atomic
-    uint8_t wait_site;   // one of `waits`
+    uint8_t waits[8];    // the first sites at which tasks wait, other than to join; then 0
     uint8_t edge_count, kind;
     uint8_t status;         // with which it has ended
     bool is_on_route;       // to a node that has an open edge, which no walk has followed
@@ -85,13 +84,27 @@ struct graph {
     uint32_t *table;   // for finding a node by its hash: each is a node's number plus 1
     uint32_t *parents; // for each node, the edge by which a shortest path comes
     uint32_t site_count, sites[UINT8_MAX];
+    location objects[UINT8_MAX]; // a call on another object counts as another site
 };
 
-// For a set of sites, as a Bloom filter.
-static inline uint32_t site_bit(uint8_t site)
+// A set of indexes in `sites`, for the operators &, | and ~.
+typedef uint64_t site_bits __attribute__((vector_size(32), aligned(8)));
+
+static inline void add_site(site_bits *set, uint8_t site)
 {
-    return 1U << site % 32;
+    (*set)[site / 64] |= 1UL << site % 64;
 }
+
+static inline bool has_site(const site_bits *set, uint8_t site)
+{
+    return (*set)[site / 64] >> site % 64 & 1;
+}
+
+#define IS_EMPTY(set)                             \
+    ({                                            \
+        site_bits bits = (set);                   \
+        !(bits[0] | bits[1] | bits[2] | bits[3]); \
+    })
 
 #define for_each_node(name) \
     for (struct node *name = graph->nodes; name < graph->nodes + graph->node_count; name++)
@@ -113,7 +126,7 @@ void empty_graph(struct graph *graph);
 uint32_t find_node(const struct graph *graph, uint64_t hash); // or NO_NODE
 uint32_t add_node(struct graph *graph, struct node node, uint64_t ways, int first_way);
 
-uint8_t index_of_site(struct graph *graph, uint32_t site);
+uint8_t index_of_site(struct graph *graph, const struct step *step);
 uint32_t source_of(const struct graph *graph, uint32_t edge);
 
 // ---- paths.c: these need about 20 bytes for each node, which begin_paths takes ----
@@ -135,8 +148,8 @@ struct component {
     uint32_t first, size;              // for member_of
     task_set movers, passers, workers; // by an edge that stays inside
     task_set always_enabled, ever_enabled;
-    uint64_t sites; // of those edges, as a wider Bloom filter
-    uint16_t flags; // likewise
+    site_bits sites; // of those edges
+    uint16_t flags;  // likewise
     bool has_cycle;
     bool has_exit;        // an edge that passes the test leaves it, or has not been followed
     bool depends_on_rand; // staying inside needs rand to avoid some value for ever

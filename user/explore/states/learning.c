@@ -125,6 +125,12 @@ void note_holding(location before, location after)
     }
 }
 
+void note_ownership(const volatile void *lock, int change)
+{
+    if (record->plan.method == METHOD_STATES && record->plan.checks_misuse)
+        running->trail->owned += change * scramble(location_of(lock));
+}
+
 static void drop_guard(struct word *word)
 {
     if (word->guard > UNGUARDED && word->is_contested)
@@ -187,6 +193,13 @@ void inherit_accesses(struct task *ended)
     close_accesses(ended);
 }
 
+static void learn_unseen_use(struct word *word)
+{
+    drop_guard(word);
+    learn_that_it_steers(word);
+    learn_pointer(word);
+}
+
 #define UNSEEN_COPY                                                                           \
     "it cannot see a struct that a call passes or returns by value. Copy it through a local " \
     "variable, and build without -O"
@@ -201,22 +214,48 @@ void learn_copies(const struct function *function, uintptr_t frame)
         struct word *word = rest & 1 ? add_word(cell) : NULL;
         if (word && !word->is_copied) {
             word->is_copied = true;
-            learn_use(cell, CELL_SIZE_IN_BYTES, false);
+            learn_unseen_use(word);
         }
     }
 }
 
-static void refuse_if_copied(uintptr_t address)
+// The call that is being made from the frame in which the address lies, or NULL.
+static const struct call *call_around(uintptr_t address, intptr_t *offset)
 {
     const struct task *owner = owner_of_stack(address);
-    for (const uintptr_t *inner = owner && owner != running ? (uintptr_t *)owner->frame : NULL;
-         inner && (uintptr_t)inner <= address && inner[-2] > (uintptr_t)inner &&
-         inner[-2] <= owner->stack_top;
+    const uintptr_t *inner = owner == running ? __builtin_frame_address(0)
+                             : owner          ? (uintptr_t *)owner->frame
+                                              : NULL;
+    for (; inner && (uintptr_t)inner <= address && inner[-2] > (uintptr_t)inner &&
+           inner[-2] <= owner->stack_top;
          inner = (const uintptr_t *)inner[-2]) {
-        const struct call *call = inner[-2] > address ? call_at(record->code, inner[-1]) : NULL;
-        if (call &&
-            call->function->copied_cells & cells_touching((intptr_t)(address - inner[-2]), 1))
-            beyond_proof_at(UNSEEN_COPY, call->site);
+        *offset = (intptr_t)(address - inner[-2]);
+        if (*offset < 0)
+            return call_at(record->code, inner[-1]);
+    }
+    return NULL;
+}
+
+static void refuse_if_copied(uintptr_t address)
+{
+    intptr_t offset;
+    const struct call *call = is_on_own_stack(address) ? NULL : call_around(address, &offset);
+    if (call && call->function->copied_cells & cells_touching(offset, 1))
+        beyond_proof_at(UNSEEN_COPY, call->site);
+}
+
+// The code shows where a pointer into a frame starts, but only a run shows how far it reaches.
+static void learn_reach(location place, size_t size)
+{
+    intptr_t offset;
+    const struct call *call = place - private_base >= USER_STACKS_START
+                                  ? call_around(place - private_base, &offset)
+                                  : NULL;
+    cell_set cells =
+        call ? call->function->private_cells & cells_touching(offset, (intptr_t)size) : 0;
+    if (cells) {
+        call->function->private_cells &= ~cells;
+        note_lesson(true);
     }
 }
 
@@ -229,6 +268,8 @@ void learn_access(const struct step *step, bool read_steers)
     if (!is_on_own_stack(step->address) || step->address + step->size > running->lowest_shared ||
         !record->plan.checks_memory) // or else no other task knows of it
         note_use(step->object, step->size, is_write);
+    if (reads && !(call && call->is_by_name))
+        learn_reach(step->object, step->size);
     for (location at = step->object - step->object % WORD_SIZE; at < step->object + step->size;
          at += WORD_SIZE) {
         struct word *word = add_word(at), spare = {.steers = true};
@@ -252,15 +293,14 @@ void learn_access(const struct step *step, bool read_steers)
 void learn_use(location place, size_t size, bool is_write)
 {
     note_use(place, size, true);
+    learn_reach(place, size);
     for (location at = place - place % WORD_SIZE; at < place + size; at += WORD_SIZE) {
         struct word *word = add_word(at);
         if (!word)
             continue;
-        drop_guard(word);
+        learn_unseen_use(word);
         if (at <= place && is_write)
             learn_sharing(word, true, false);
-        learn_that_it_steers(word);
-        learn_pointer(word);
     }
 }
 

@@ -88,7 +88,7 @@ static struct component describe(const struct graph *graph, edge_test *may_take,
             component.movers |= edge->movers;
             component.passers |= edge->passers;
             component.workers |= edge->workers;
-            component.sites |= 1UL << edge->site % 64;
+            add_site(&component.sites, edge->site);
             component.flags |= edge->flags;
         }
     }

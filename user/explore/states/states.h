@@ -63,6 +63,7 @@ enum assumption {
     ASSUMES_CHILD_STATUS,
     ASSUMES_FIRST_TAKER,
     ASSUMES_TURNSTILES_OBJECTS,
+    ASSUMES_RESTORED_ERRNO,
     ASSUMES_CANCEL_POINTS,
     ASSUMES_NO_BUS_ERROR,
     ASSUMES_WRITTEN_LOCALS,
@@ -108,6 +109,7 @@ struct trail {
     uint64_t accesses;          // a hash of those to contested memory since its last choice
     struct range read, written; // that hold them
     location held[2];           // some of the mutexes that it holds, or 0
+    uint64_t owned;             // a hash of the locks that it holds whose words do not say so
     uint32_t first_access;      // the number of the step of that choice
     uint8_t site;               // at which it is blocked, as an index in the graph's
     bool is_hashed;
@@ -262,7 +264,8 @@ bool is_pointed_at(uintptr_t start, size_t size);
 
 struct word *word_at(location place); // or NULL
 void learn_access(const struct step *step, bool read_steers);
-void note_holding(location before, location after); // the running task locks or unlocks
+void note_holding(location before, location after);         // the running task locks or unlocks
+void note_ownership(const volatile void *lock, int change); // of a spinlock or a read lock
 void note_plain_use(const struct step *step);
 void close_accesses(struct task *task);    // no other task can be next to them any more
 void inherit_accesses(struct task *ended); // the running task has joined it

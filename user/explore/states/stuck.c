@@ -16,8 +16,8 @@ void add_to_loops(struct loop loop)
     for (const struct loop *known = loops; known < loops + loop_count; known++)
         if (known->alive == loop.alive && known->movers == loop.movers &&
             known->workers == loop.workers && known->is_final >= loop.is_final &&
-            known->can_be_left <= loop.can_be_left && known->waits == loop.waits &&
-            !(loop.sites & ~known->sites))
+            known->can_be_left <= loop.can_be_left &&
+            IS_EMPTY((known->waits ^ loop.waits) | (loop.sites & ~known->sites)))
             return;
     if (loop_count < MAX_LOOPS)
         loops[loop_count++] = loop;
@@ -25,12 +25,20 @@ void add_to_loops(struct loop loop)
 
 struct loop loop_of(const struct component *component)
 {
-    struct loop loop = {~0U,   component->movers, component->workers,
-                        false, component->sites,  component->has_exit,
-                        ~0U};
+    struct loop loop = {~0U,
+                        component->movers,
+                        component->workers,
+                        false,
+                        component->sites,
+                        component->has_exit,
+                        ~(site_bits){0}};
     for (uint32_t i = 0; i < component->size; i++) {
-        loop.alive &= graph->nodes[member_of(component, i)].alive; // without those that pause in it
-        loop.waits &= graph->nodes[member_of(component, i)].waits;
+        const struct node *node = &graph->nodes[member_of(component, i)];
+        site_bits waits = {0};
+        for (size_t j = 0; j < sizeof node->waits && node->waits[j]; j++)
+            add_site(&waits, node->waits[j]);
+        loop.waits &= waits;
+        loop.alive &= node->alive; // without those that pause in it
     }
     return loop;
 }
@@ -38,15 +46,15 @@ struct loop loop_of(const struct component *component)
 static bool note_loop(const struct component *component)
 {
     const struct node *node = &graph->nodes[component->node];
+    bool lasts = is_final(component);
+    verdict->ends &= !lasts;
+    if (!node->is_timely || node->has_one_staying_out || !(lasts || is_fair(component)))
+        return false;
     struct loop loop = loop_of(component);
     loop.alive = node->alive;
-    loop.is_final = is_final(component);
-    verdict->ends &= !loop.is_final;
-    if (!node->is_timely || node->has_one_staying_out)
-        return false;
-    if (loop.is_final || is_fair(component))
-        add_to_loops(loop);
-    if (!loop.is_final && is_fair(component))
+    loop.is_final = lasts;
+    add_to_loops(loop);
+    if (!lasts)
         assume_of(component, component->movers & ~component->workers ?: component->movers,
                   ASSUMES_LUCK);
     return false;
@@ -71,21 +79,38 @@ static bool is_less(task_set some, task_set others)
     return some != others && !(some & ~others);
 }
 
+static bool uses_object_of(const struct loop *loop, uint8_t site)
+{
+    for (uint32_t other = 1; other <= graph->site_count; other++)
+        if (has_site(&loop->sites, other) &&
+            (other == site ||
+             (graph->objects[site] && graph->objects[other] == graph->objects[site])))
+            return true;
+    return false;
+}
+
 // Threads may go round for a while, and then rest or wait for the next job. Such a loop can be
-// left, none of them comes to wait inside it, and one is at a place that it does not pass.
+// left, uses no object for which they then wait, and does not pass every place where they then are.
 bool is_an_earlier_phase(const struct loop *loop, const struct component *component)
 {
-    uint32_t waits = graph->nodes[component->node].waits & ~loop->waits;
-    return loop->can_be_left && !(waits & (loop->sites | loop->sites >> 32)) &&
-           (waits || component->sites & ~loop->sites);
+    const struct node *node = &graph->nodes[component->node];
+    bool is_elsewhere = !IS_EMPTY(component->sites & ~loop->sites);
+    for (size_t i = 0; i < sizeof node->waits && node->waits[i]; i++) {
+        if (has_site(&loop->waits, node->waits[i]))
+            continue;
+        if (uses_object_of(loop, node->waits[i]))
+            return false;
+        is_elsewhere = true;
+    }
+    return loop->can_be_left && is_elsewhere;
 }
 
 // Its tasks poll, and are left with a part of that loop.
-bool is_part_of(const struct loop *loop, const struct component *component)
+static bool is_part_of(const struct loop *loop, const struct component *component)
 {
     return loop->can_be_left && loop->movers == component->movers &&
-           component->flags & EDGE_POLLS && loop->sites != component->sites &&
-           !(component->sites & ~loop->sites);
+           component->flags & EDGE_POLLS && !IS_EMPTY(loop->sites ^ component->sites) &&
+           IS_EMPTY(component->sites & ~loop->sites);
 }
 
 // The tasks that get nowhere in it, though in another schedule they end or go on, and no other does
@@ -121,10 +146,10 @@ task_set pollers_in(const struct component *component)
     return idle & ~users;
 }
 
-void assume_left_waiting(const struct component *component, task_set blocked)
+void assume_left_waiting(const struct component *component, task_set blocked, bool has_other_way)
 {
-    task_set pollers = pollers_in(component);
-    uint32_t site = graph->sites[graph->nodes[component->node].wait_site];
+    task_set pollers = pollers_in(component) ?: has_other_way ? doers_in(component, EDGE_POLLS) : 0;
+    uint32_t site = graph->sites[graph->nodes[component->node].waits[0]];
     if (blocked)
         assume(ASSUMES_LEFT_WAITING, is_in_program(site) ? site : 0, 0);
     else if (pollers)
@@ -143,7 +168,8 @@ static bool never_gets_out(const struct component *component)
         const struct node *node = &graph->nodes[component->node];
         if (polls && !(component->flags & (EDGE_PRINTS | EDGE_WRITES)))
             verdict->polling_site = graph->sites[graph->edges[node->first_edge].site] ?: 1;
-        assume_left_waiting(component, node->kind == NODE_IDLE ? ~0U : waiting & ~node->joiners);
+        assume_left_waiting(component, node->kind == NODE_IDLE ? ~0U : waiting & ~node->joiners,
+                            loop_count > 1);
         return false;
     }
     bool is_deadlock = stuck ? stuck & waiting & ~graph->nodes[component->node].joiners

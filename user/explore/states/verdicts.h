@@ -53,9 +53,9 @@ bool accuse(const struct component *component, edge_test *may_take, enum ending 
 extern struct loop {
     task_set alive, movers, workers;
     bool is_final;
-    uint64_t sites;
+    site_bits sites;
     bool can_be_left;
-    uint32_t waits; // that last all through it
+    site_bits waits; // that last all through it
 } loops[MAX_LOOPS];
 extern uint32_t loop_count;
 
@@ -66,9 +66,11 @@ bool can_get_stuck(void);
 struct loop loop_of(const struct component *component);
 void add_to_loops(struct loop loop);
 bool is_an_earlier_phase(const struct loop *loop, const struct component *component);
-bool is_part_of(const struct loop *loop, const struct component *component);
 task_set pollers_in(const struct component *component);
-void assume_left_waiting(const struct component *component, task_set blocked);
+
+// It says so if some are blocked there, or poll. If the program can go another way, even those that
+// change something as they poll may be stuck.
+void assume_left_waiting(const struct component *component, task_set blocked, bool has_other_way);
 
 // ---- exits.c ----
 

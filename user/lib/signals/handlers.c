@@ -115,6 +115,8 @@ int sigaltstack(const stack_t *stack, stack_t *old_stack)
 
 // ---- Running a handler ----
 
+void __explore_restore_errno(void); // which Linux would not
+
 // The handler starts with no hold, even if it has ended a wait under one, and so it may jump away.
 static void call_handler(const struct sigaction *action, siginfo_t *info,
                          struct signal_frame *frame)
@@ -136,6 +138,10 @@ static void call_handler(const struct sigaction *action, siginfo_t *info,
 
     enum handled now = action->sa_flags & SA_RESTART ? HANDLED_RESTART : HANDLED_INTERRUPT;
     self->handled = now > before ? now : before;
+#ifdef TURNSTILE_EXPLORE
+    if (errno != saved_errno)
+        __explore_restore_errno();
+#endif
     errno = saved_errno;
 }
 
