@@ -49,8 +49,10 @@ def test_random_programs_have_the_same_graph(twins):
     assert count_equal_proofs(twins.script, [f"random {seed}" for seed in seeds(10)]) >= 3
 
 
-def test_a_move_is_not_recalled_where_a_run_would_fail(twins):
-    kinds = {"unwritten": "misuse", "unended": "overflow", "end_of_file": "assertion"}
+def test_no_small_difference_between_states_hides_a_failure(twins):
+    kinds = {"unwritten": "misuse", "unended": "overflow", "end_of_file": "assertion",
+             "seen_by_a_try": "race", "unwritten_local": "misuse", "printed_width": "assertion",
+             "carry": "assertion"}
     found = search_each(twins.script, [f"--all {LIMIT} crowds {case}" for case in kinds])
     assert list(map(verdict_of, found.values())) == list(kinds.values())
     assert all(result["states"] for result in found.values())

@@ -211,3 +211,71 @@ OVERLOOKED(unended, block = calloc(4, 1);
            memset(block, 'a', 3), block[3] = 'a', block[3] = 0, puts(block))
 OVERLOOKED(end_of_file, stream = fopen("/dev/null", "r"), fgetc(stream), clearerr(stream),
            assert(!feof(stream)))
+
+// ---- Two states that differ only where a search could overlook it ----
+
+static int is_in_step(void)
+{
+    for (int i = 1; i <= 6; i++)
+        if (step != i)
+            return 0;
+    return 1;
+}
+
+// The thread counts, and then runs its statement. Main runs the rest, in which two paths meet.
+#define MERGED(name, afterwards, ...) \
+    THREAD(count_for_##name)          \
+    {                                 \
+        for (int i = 1; i <= 6; i++)  \
+            step = i;                 \
+        pass();                       \
+        afterwards;                   \
+        return argument;              \
+    }                                 \
+    CASE(name)                        \
+    {                                 \
+        items = 1;                    \
+        start(count_for_##name);      \
+        __VA_ARGS__;                  \
+        join_all();                   \
+    }
+
+static void pass(void)
+{
+    for (int i = 0; i < 2; i++)
+        wheels[0] = 1;
+}
+
+static void set_unless(int is_skipped, int *place)
+{
+    if (!is_skipped)
+        *place = 1;
+}
+
+static union {
+    atomic_ulong whole;
+    unsigned halves[2];
+} wide;
+
+static void look_if_busy(void)
+{
+    if (pthread_mutex_trylock(&mutex) != 0)
+        printf("%d\n", items);
+    else
+        pthread_mutex_unlock(&mutex);
+}
+
+THREAD(write_and_lock)
+{
+    if (is_in_step())
+        items = 7;
+    LOCKED(pass());
+    return argument;
+}
+
+MERGED(seen_by_a_try, look_if_busy(), start(write_and_lock))
+MERGED(unwritten_local, , int local; set_unless(is_in_step(), &local); pass(); items += local)
+MERGED(printed_width, , static char name[3] = "a"; name[1] = (char)is_in_step(); pass();
+       assert(printf("%s", name) == 1))
+MERGED(carry, , wide.whole = -(unsigned)is_in_step(); pass(); atomic_fetch_add(&wide.whole, 1);
+       assert(!wide.halves[1]))

@@ -556,3 +556,68 @@ CASE(exits_as_a_writer) // proved
     start(read_in_a_group);
     sem_wait(&forks[1]);
 }
+
+CASE(stuck_for_a_while_in_an_endless_program) // deadlock
+{
+    dine_for_a_while(NULL);
+    pthread_cancel(threads[0]);
+    pthread_cancel(threads[1]);
+    join_all();
+    tick(NULL);
+}
+
+static void lock(void)
+{
+    pthread_mutex_lock(&mutex);
+}
+
+CASE(polls_by_way_of_a_function) // starvation
+{
+    start(come_and_go);
+    for (;; puts("empty"), pthread_mutex_unlock(&mutex))
+        for (lock(); is_full; lock())
+            pthread_mutex_unlock(&mutex);
+}
+
+static void poll_for_resource(long which)
+{
+    for (int is_mine = 0; !is_mine;)
+        LOCKED(is_mine = !tries[which]; tries[which] = 1);
+}
+
+THREAD(hold_and_poll)
+{
+    for (long me = (long)argument;;) {
+        poll_for_resource(me);
+        poll_for_resource(!me);
+        LOCKED(tries[0] = tries[1] = 0);
+    }
+}
+
+CASE(polls_while_main_sleeps) // livelock
+{
+    start(hold_and_poll);
+    start(hold_and_poll);
+    sleep(10);
+}
+
+THREAD(wait_with_mains_mutex)
+{
+    pthread_mutex_lock(argument);
+    while (!is_full)
+        pthread_cond_wait(&condition, argument);
+    pthread_mutex_unlock(argument);
+    return NULL;
+}
+
+CASE(mutex_on_a_stack) // proved
+{
+    pthread_t waiter;
+    pthread_mutex_t own = PTHREAD_MUTEX_INITIALIZER;
+    pthread_create(&waiter, NULL, wait_with_mains_mutex, &own);
+    pthread_mutex_lock(&own);
+    is_full = 1;
+    pthread_cond_signal(&condition);
+    pthread_mutex_unlock(&own);
+    pthread_join(waiter, NULL);
+}

@@ -975,3 +975,15 @@ BESIDE(attribute_destroyed, , use_attribute_after(pthread_mutexattr_destroy)) //
 BESIDE(flags_never_set, , ignore_with_any_flags())                            // misuse
 BESIDE(errno_not_saved, , signal(SIGUSR1, fail_in_handler); errno = 0; raise(SIGUSR1);
        assert(!errno)) // assertion
+
+static void make_again_while_held(pthread_mutex_t *lock)
+{
+    pthread_mutex_init(lock, NULL);
+    pthread_mutex_lock(lock);
+    pthread_mutex_init(lock, NULL);
+}
+
+BESIDE(made_again_on_the_heap, , make_again_while_held(malloc(sizeof mutex))) // misuse
+BESIDE(stream_closed_twice, , pointer = fopen("/dev/null", "r"); fclose(pointer);
+       fclose(pointer))                                            // misuse
+BESIDE(ignored_too_late, raise(SIGUSR1), signal(SIGUSR1, SIG_IGN)) // exit

@@ -101,7 +101,7 @@ void found_uninitialised(void);
 void check_mutex_unlock(const pthread_mutex_t *mutex);
 void check_unlock(bool is_held, bool is_held_by_caller);
 void check_wait(const pthread_mutex_t *mutex);
-void check_unused(bool is_held); // for a destroy or an init
+void check_unused(uint32_t lock_word); // for a destroy or an init; 0 if it is no lock
 void check_claim(pthread_t handle);
 
 // ---- retest.c ----

@@ -62,17 +62,25 @@ void check_wait(const pthread_mutex_t *mutex)
         found(MISUSE_TWO_MUTEXES, other->step);
 }
 
-// Memory that is being initialised may hold anything, so then only a lock that was seen counts.
-// Unless it is a static variable, that may have been an earlier object in the same place.
-void check_unused(bool is_held)
+// Memory that is being initialised may hold anything, so then only a lock that was seen counts. And
+// that may have been an earlier object, unless new memory is filled.
+static bool is_still_held(const struct step *latest, uint32_t word)
+{
+    bool is_filled = record->plan.checks_memory &&
+                     (running->step.address < USER_STACKS_START || record->plan.is_timeless);
+    if (latest->operation == OP_UNLOCK) // of a recursive mutex
+        return is_filled && (word & MUTEX_OWNER) == FIRST_ID + (uint32_t)latest->task;
+    return latest->operation != OP_DESTROY && word != UNWRITTEN &&
+           (is_filled ||
+            (latest->task != running->number && tasks[latest->task].state != TASK_ENDED));
+}
+
+void check_unused(uint32_t lock_word)
 {
     const struct step *step = &running->step;
     struct step latest = latest_on(step->object);
-    bool is_lasting = record->plan.checks_memory && step->address < USER_HEAP_START;
-    bool was_seen_held =
-        latest.number && latest.operation != OP_UNLOCK && latest.operation != OP_DESTROY &&
-        (is_lasting || (latest.task != step->task && tasks[latest.task].state != TASK_ENDED));
-    if (is_held && (step->operation == OP_DESTROY ? latest.number : was_seen_held))
+    if (lock_word && latest.number &&
+        (step->operation == OP_DESTROY || is_still_held(&latest, lock_word)))
         found(MISUSE_END_HELD, latest);
     for_each_task (task)
         if (waits_on(task, step->object) ||

@@ -60,6 +60,7 @@ struct function {
     int16_t saved_at[KEPT_REGISTERS]; // or 0
     cell_set private_cells;           // that no pointer can reach
     cell_set hooked_cells;            // whose every access calls a hook
+    cell_set early_cells;             // those of them that it may read before it writes them
     cell_set reachable_cells;         // that a pointer may reach, if it is not optimized
     cell_set copied_cells;            // those of them that it uses with no hook
     uint32_t unseen_copy;             // the site of any other access that has none

@@ -32,6 +32,7 @@ static struct line {
     struct function *callee; // if that is the program's, and is not optimized
     register_set arguments;  // that a call has been given
     struct values before;    // those that steer
+    cell_set live;           // those that may be read
 } lines[MAX_INSTRUCTIONS + 1];
 static int line_count;
 
@@ -111,7 +112,7 @@ static bool read_function(struct code *code, struct function *function)
         if (line_count == MAX_INSTRUCTIONS)
             return false;
         struct line *line = &lines[line_count];
-        *line = (struct line){decode(at), at, NULL, NULL, NULL, 0, {0, 0}};
+        *line = (struct line){decode(at), at, NULL, NULL, NULL, 0, {0, 0}, 0};
         const struct instruction *next = &line->instruction;
         written |= BIT(next->target);
         if (next->kind == CALLS) {
@@ -133,7 +134,7 @@ static bool read_function(struct code *code, struct function *function)
         in_frame[next->target] =
             points && next->target != FP ? in_frame[next->base] + next->offset : 0;
     }
-    lines[line_count].before = (struct values){0, 0}; // the last call does not return
+    lines[line_count] = (struct line){0}; // the last call does not return
     for (struct line *line = lines; line < lines + line_count; line++)
         if (line->instruction.kind == BRANCHES || line->instruction.kind == JUMPS)
             line->target = line_at(line->address + line->instruction.offset);
@@ -255,6 +256,28 @@ static struct values before(struct code *code, const struct function *function,
 
 // ---- The whole ----
 
+// Plain liveness, in which it does not matter what becomes of a value.
+static cell_set read_before_written(void)
+{
+    for (bool is_growing = true; is_growing;) {
+        is_growing = false;
+        for (struct line *line = lines + line_count; line-- > lines;) {
+            const struct instruction *next = &line->instruction;
+            cell_set live = line->live | (line->target ? line->target->live : 0) |
+                            (next->kind == JUMPS || next->kind == RETURNS ? 0 : line[1].live);
+            if (next->kind == JUMPS_ANYWHERE)
+                return everything.cells;
+            if (next->kind == LOADS && next->base == FP)
+                live |= cells_touching(next->offset, next->size);
+            if (next->kind == STORES && next->base == FP)
+                live &= ~cells_within(next->offset, next->size);
+            is_growing |= live != line->live;
+            line->live = live;
+        }
+    }
+    return lines[0].live;
+}
+
 static void analyse(struct code *code, struct function *function)
 {
     function->is_analysed = true;
@@ -277,6 +300,8 @@ static void analyse(struct code *code, struct function *function)
         }
     }
     add_to(&function->steering_arguments, lines[0].before.registers & ARGUMENTS);
+    function->early_cells =
+        function->hooked_cells ? function->hooked_cells & read_before_written() : 0;
     cell_set unwritten = lines[0].before.cells & function->private_cells;
     for (const struct line *line = lines; line < lines + line_count; line++)
         if (line->instruction.kind == STORES && line->instruction.base == FP &&

@@ -190,7 +190,7 @@ static void announce_init(unsigned format, const volatile void *object, size_t s
     if (!take_step_since(format, OP_INIT, (uintptr_t)object, 0, site))
         return;
     check_memory(&running->step);
-    check_unused(may_be_held && *(const volatile uint32_t *)object);
+    check_unused(may_be_held ? *(const volatile uint32_t *)object : 0);
     inspect_object(object, size, true);
 }
 
@@ -203,14 +203,14 @@ static void announce_init(unsigned format, const volatile void *object, size_t s
         return __real_##name arguments;                                               \
     }
 
-#define DESTROYS(name, format, type, is_held)                                 \
+#define DESTROYS(name, format, type, lock_word)                               \
     WRAP(int, name, type *object)                                             \
     {                                                                         \
         if (!take_step_since(format, OP_DESTROY, (uintptr_t)object, 0, SITE)) \
             return __real_##name(object);                                     \
         inspect_object(object, sizeof *object, false);                        \
         check_state(object->state);                                           \
-        check_unused(is_held);                                                \
+        check_unused(lock_word);                                              \
         note_event(object);                                                   \
         return note_refusal(__real_##name(object));                           \
     }
@@ -260,9 +260,9 @@ INITIALISES(pthread_spin_init, THIRD_FORMAT, true, (char *)NULL, is_shared,
             pthread_spinlock_t *object, int is_shared)
 
 DESTROYS(pthread_mutex_destroy, FIRST_FORMAT, pthread_mutex_t, object->header.word)
-DESTROYS(pthread_cond_destroy, FIRST_FORMAT, pthread_cond_t, false)
+DESTROYS(pthread_cond_destroy, FIRST_FORMAT, pthread_cond_t, 0)
 DESTROYS(pthread_rwlock_destroy, SECOND_FORMAT, pthread_rwlock_t, object->header.word)
-DESTROYS(pthread_barrier_destroy, SECOND_FORMAT, pthread_barrier_t, false)
+DESTROYS(pthread_barrier_destroy, SECOND_FORMAT, pthread_barrier_t, 0)
 
 WRAP(int, pthread_mutex_unlock, pthread_mutex_t *mutex)
 // clang-format on
@@ -334,7 +334,7 @@ WRAP(int, sem_getvalue, sem_t *semaphore, int *value)
 WRAP(int, sem_destroy, sem_t *semaphore)
 {
     announce_semaphore(OP_DESTROY, semaphore, SITE);
-    check_unused(false);
+    check_unused(0);
     note_event(semaphore);
     semaphore->header.taken_at = SEMAPHORE_DESTROYED;
     return note_refusal(__real_sem_destroy(semaphore));

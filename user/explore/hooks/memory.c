@@ -59,16 +59,21 @@ void see_write(const volatile void *address, size_t size, uint32_t site)
     use_memory(OP_WRITE, address, size, site, plan_counts(THIRD_FORMAT), true);
 }
 
-// Most are of constants, which nothing can write. On the heap, a text's bytes decide whether it
-// ends inside its block.
+// A text's bytes decide how many are printed; and on the heap, whether it ends inside its block.
+static bool does_text_steer(uintptr_t address, uint32_t site)
+{
+    return record->plan.method == METHOD_STATES &&
+           (record->states->rules.output_steers || address - USER_HEAP_START < heap_size ||
+            result_steers(call_at(record->code, site)));
+}
+
+// Most are of constants, which nothing can write.
 void see_shown(const volatile void *address, size_t size, uint32_t site)
 {
     extern char __saved_start[];
     if (running && (uintptr_t)address >= (uintptr_t)__saved_start)
-        use_memory(
-            OP_READ, address, size, site, plan_counts(THIRD_FORMAT),
-            (uintptr_t)address - USER_HEAP_START < heap_size ||
-                (record->plan.method == METHOD_STATES && record->states->rules.output_steers));
+        use_memory(OP_READ, address, size, site, plan_counts(THIRD_FORMAT),
+                   does_text_steer((uintptr_t)address, site));
 }
 
 void see_deadline(const struct timespec *time, uint32_t site)

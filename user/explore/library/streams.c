@@ -37,6 +37,7 @@ struct printing {
     seer *see;
     unsigned index; // of the next argument among all of the call's; 0 if nobody asks
     uint32_t site;
+    bool has_shown_text;
     va_list arguments;
 };
 
@@ -73,15 +74,17 @@ static const char *see_conversion(const char *format, struct printing *printing)
     size_t size = read_size(&format);
     if (*format == '%' || *format == 'm')
         return format;
-    bool is_text = *format == 's' && size == sizeof(int);
-    if (is_text || *format == 'n') {
+    if (*format == 's' && size == sizeof(int)) {
         if (printing->index)
             see_pointer_argument(printing->index, site);
         long pointer = take(printing);
-        if (!is_text)
-            WRITE(pointer, size);
-        else if (!is_constant(pointer))
+        if (!is_constant(pointer))
             see_bytes(printing->see, pointer, text_size(pointer, limit), site);
+        printing->has_shown_text |= printing->see == see_shown;
+    } else if (*format == 'n' && !printing->has_shown_text) {
+        for (unsigned index = 1; index <= printing->index; index++)
+            see_pointer_argument(index, site); // the count depends on them all
+        WRITE(take(printing), size);
     } else if (size == sizeof(long double)) {
         printing->index += printing->index > 0;
         (void)va_arg(printing->arguments, long double);

@@ -215,8 +215,10 @@ static long set_action(int signal, long action, bool skips_child_stops)
                                            : SIGNAL_DEFAULT;
     if (action == SIGNAL_UNCHANGED)
         return former;
-    // Until now, a signal from another process would have had another effect.
-    if (record->outcome.process_count > 1 && signal != SIGNAL_CANCEL)
+    // Until now, a signal from another task would have had another effect.
+    if ((record->outcome.process_count > 1 ||
+         (record->plan.is_timeless && has_live_sibling(running))) &&
+        signal != SIGNAL_CANCEL)
         take_step(OP_HANDLE, 0, 0, program_site());
     process->caught = action >= SIGNAL_CATCH ? process->caught | bit : process->caught & ~bit;
     process->ignored = action == SIGNAL_IGNORE ? process->ignored | bit : process->ignored & ~bit;

@@ -214,6 +214,7 @@ struct run {
     bool ignores_spin;       // for the rest of this turn
     uint64_t shared_hash;    // of all shared memory, in a search of states
     struct step picked_step; // at its last choice of a task
+    uint8_t picked_site;     // of that step, as an index in the graph's
     uint32_t depth;          // how many states it has passed, in a search of them
 };
 

@@ -193,7 +193,7 @@ static void note_sites(void)
     for_each_task (task)
         if (task->state == TASK_BLOCKED &&
             (!task->trail->is_hashed || task == running || run->processes->next))
-            task->trail->site = index_of_site(record->states->graph, &task->step);
+            task->trail->site = index_of_site(record->states->graph, &task->step, 0);
 }
 
 static struct stop stop_of_tasks(int first_way)
@@ -227,7 +227,7 @@ static uint32_t make_stop(const struct stop *stop)
 {
     struct states *states = record->states;
     const struct outcome *outcome = &record->outcome;
-    states->effects.site = index_of_site(states->graph, &run->picked_step);
+    states->effects.site = run->picked_site;
     states->overtaken = GREATER(states->overtaken, outcome->overtaken);
     states->has_sections |= outcome->has_sections;
     states->has_second_requests |= outcome->has_second_requests;
@@ -282,6 +282,7 @@ struct task *states_choose(void)
         end_with_all_blocked();
     next = &tasks[make_stop(&stop)];
     run->picked_step = next->step;
+    run->picked_site = index_of_site(states->graph, &next->step, next->trail->callers);
     if (!may_go_first(next))
         close_accesses(next);
     next->trail->has_run_for_long = next->trail->has_drawn = false;
@@ -303,7 +304,9 @@ uint32_t states_choose_value(enum choice_kind kind, uint32_t count)
     stop.ways = ((1UL << count) - 1) & (kind == CHOICE_DRAW ? ~1UL : ~0UL);
     if (kind == CHOICE_SPURIOUS)
         assume(ASSUMES_FEW_SPURIOUS, 0, 0);
+    task_set touched = record->states->touched; // the step is not over
     uint32_t value = make_stop(&stop);
+    record->states->touched |= touched;
     running->trail->has_drawn = kind == CHOICE_DRAW;
     record->states->effects.movers = set_of(running);
     if (value && (kind == CHOICE_SPURIOUS || kind == CHOICE_STORE))
@@ -339,6 +342,13 @@ static bool is_passed(const struct step *step, bool has_changed)
     }
 }
 
+// It shows how far another task has got, and yet orders nothing.
+static bool is_unordered_look(const struct step *step)
+{
+    return !is_access(step->operation) &&
+           (only_looks(step) || (step->result == RESULT_TIMED_OUT && step->operation != OP_SLEEP));
+}
+
 // The library keeps what it knows of each thread on that thread's stack.
 void states_open_step(const struct step *step)
 {
@@ -363,6 +373,8 @@ void states_note_step(const struct step *step, bool has_changed)
     if (has_changed && !is_on_own_stack(step->address))
         effects->flags |= EDGE_WRITES;
     bool is_first = step->task == run->picked_step.task && step->site == run->picked_step.site;
+    if (is_unordered_look(step))
+        LEARN(looks_without_order, true);
     if (is_first && step->result == RESULT_REFUSED)
         effects->flags |= EDGE_IS_REFUSED;
     if (is_first && (step->operation == OP_UPDATE || step->operation == OP_COMPARE_AND_SWAP) &&

@@ -1,12 +1,16 @@
 // Threads that are stuck until another ends them, by an exit, a cancel or a kill.
 #include "user/explore/states/verdicts.h"
 
-void find_exits(void)
+bool find_exits(void)
 {
-    if (verdict->has_end || record->states->rules.has_requests)
+    bool has_any = false;
+    for (const struct edge *edge = graph->edges; edge < graph->edges + graph->edge_count; edge++)
+        has_any |= edge->flags & EDGE_EXITS;
+    if (has_any)
         search_from(graph, 0, ends_nobody, NULL);
     for_each_node (node)
-        node->is_before_exits = was_reached(node - graph->nodes);
+        node->is_before_exits = !has_any || was_reached(node - graph->nodes);
+    return has_any;
 }
 
 task_set leavers_at(const struct node *node)
@@ -93,12 +97,14 @@ static bool note_loop_before_exit(const struct component *component)
     return false;
 }
 
-// Several of them work until the program ends, in another schedule.
-static bool could_have_worked(const struct component *component, task_set alive, task_set stopped)
+// Several of them work until the program ends, in another schedule. Those that get through calls
+// here count only if they are left with a part of that loop.
+static bool could_have_worked(const struct component *component, task_set alive, task_set left)
 {
     for (const struct loop *other = loops; other < loops + loop_count; other++)
-        if (other->alive == alive && is_several(other->workers & stopped) &&
-            !is_an_earlier_phase(other, component))
+        if (other->alive == alive && !is_an_earlier_phase(other, component) &&
+            is_several(other->workers & left &
+                       (is_part_of(other, component) ? ~0U : ~component->passers)))
             return true;
     return false;
 }
@@ -130,7 +136,7 @@ static bool is_left_behind(const struct component *component)
     if (is_several(takers) && !component->workers && !(component->flags & EDGE_RESTS))
         return accuse(component, is_before_exit, ENDING_LIVELOCK, takers);
     return ((node->is_past_crossroads && is_several(left)) ||
-            could_have_worked(component, node->alive, left & ~component->passers)) &&
+            could_have_worked(component, node->alive, left)) &&
            accuse(component, is_before_exit,
                   is_several(left & ~component->movers) ? ENDING_DEADLOCK : ENDING_LIVELOCK, left);
 }

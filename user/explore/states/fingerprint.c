@@ -9,7 +9,7 @@
 
 // ---- Stacks ----
 
-static uint64_t stack_hash;
+static uint64_t stack_hash, callers;
 static uintptr_t sought, sought_size; // by is_pointed_at
 static bool was_found;
 
@@ -30,6 +30,7 @@ static void visit_frame(const struct call *call, const uint64_t *registers, cons
 {
     const struct function *function = call->function;
     visit(call->site);
+    callers = is_in_program(call->site) ? stir(callers, call->site) : callers;
     for (int i = 1; i < KEPT_REGISTERS; i++)
         if (call->steering_registers >> kept_register(i) & 1)
             visit(registers[i]);
@@ -43,11 +44,14 @@ static void visit_frame(const struct call *call, const uint64_t *registers, cons
         if (idle & hooked & 1 && is_exposed(place + CELL_SIZE_IN_BYTES))
             idle &= ~1U;
         uint64_t bits = ~bits_of_cells(idle);
-        uint64_t idle_bits =
-            hooked & ~idle ? bits & bits_of_cells(hooked) & ~steering_bits(place) : 0;
+        uint64_t checked =
+            hooked ? bits_of_cells(hooked & (~idle | (unsigned)(function->early_cells >> cell)))
+                   : 0;
+        if (hooked & ~idle)
+            bits &= steering_bits(place) | ~bits_of_cells(hooked);
         uint64_t idle_parts =
-            idle_bits ? (uint64_t)idle_part(*word >> 32) << 32 | idle_part(*word) : 0;
-        visit((*word & bits & ~idle_bits) | (idle_parts & idle_bits));
+            checked ? (uint64_t)idle_part(*word >> 32) << 32 | idle_part(*word) : 0;
+        visit((*word & bits) | (idle_parts & checked & ~bits));
     }
 }
 
@@ -133,8 +137,9 @@ static void hash_stacks(void)
             beyond_proof("a thread has a stack of the program's own making");
         task->trail->is_hashed = true;
         hash_past(task);
-        stack_hash = 0;
+        stack_hash = callers = 0;
         visit_stack(task);
+        task->trail->callers = scramble(callers);
         task->trail->stack_hash = scramble(stack_hash);
         uint32_t bit = task->trail->stack_hash % SKETCH_BITS;
         states->stack_sketches[task->number][bit / 64] |= 1UL << bit % 64;
@@ -239,7 +244,7 @@ static void gather_accesses(const struct chunk *chunk)
         location place = chunk->start + 8UL * i;
         const struct word *low = chunk->words[i] ? word_at(place) : NULL,
                           *high = chunk->words[i] ? word_at(place + 4) : NULL;
-        if (!(low && low->may_race) && !(high && high->may_race) &&
+        if (!(low && low->may_race_unguarded) && !(high && high->may_race_unguarded) &&
             !record->states->rules.has_unknown_words)
             continue;
         for (const struct access *access = chunk->words[i]; access; access = access->next) {

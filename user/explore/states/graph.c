@@ -145,20 +145,22 @@ uint32_t add_node(struct graph *graph, struct node node, uint64_t ways, int firs
     return (uint32_t)counts;
 }
 
-uint8_t index_of_site(struct graph *graph, const struct step *step)
+uint8_t index_of_site(struct graph *graph, const struct step *step, uint32_t callers)
 {
     location object =
         is_access(step->operation) || acts_on_task(step->operation) ? 0 : step->object;
-    uint8_t on_any_object = 0;
+    uint8_t similar = 0;
     for (uint32_t index = 1; index <= graph->site_count; index++) {
-        if (graph->sites[index] == step->site && graph->objects[index] == object)
+        if (graph->sites[index] == step->site && graph->objects[index] == object &&
+            graph->callers[index] == callers)
             return index;
-        on_any_object = graph->sites[index] == step->site && !on_any_object ? index : on_any_object;
+        similar = graph->sites[index] == step->site && !similar ? index : similar;
     }
-    if (graph->site_count >= (on_any_object ? UINT8_MAX / 2 : UINT8_MAX - 1))
-        return on_any_object;
+    if (graph->site_count >= (similar ? UINT8_MAX / 2 : UINT8_MAX - 1))
+        return similar;
     graph->sites[++graph->site_count] = step->site;
     graph->objects[graph->site_count] = object;
+    graph->callers[graph->site_count] = callers;
     return graph->site_count;
 }
 

@@ -84,7 +84,8 @@ struct graph {
     uint32_t *table;   // for finding a node by its hash: each is a node's number plus 1
     uint32_t *parents; // for each node, the edge by which a shortest path comes
     uint32_t site_count, sites[UINT8_MAX];
-    location objects[UINT8_MAX]; // a call on another object counts as another site
+    location objects[UINT8_MAX]; // a call on another object counts as another site...
+    uint32_t callers[UINT8_MAX]; // ...and so does one by way of other calls
 };
 
 // A set of indexes in `sites`, for the operators &, | and ~.
@@ -126,7 +127,7 @@ void empty_graph(struct graph *graph);
 uint32_t find_node(const struct graph *graph, uint64_t hash); // or NO_NODE
 uint32_t add_node(struct graph *graph, struct node node, uint64_t ways, int first_way);
 
-uint8_t index_of_site(struct graph *graph, const struct step *step);
+uint8_t index_of_site(struct graph *graph, const struct step *step, uint32_t callers);
 uint32_t source_of(const struct graph *graph, uint32_t edge);
 
 // ---- paths.c: these need about 20 bytes for each node, which begin_paths takes ----

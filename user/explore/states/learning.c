@@ -265,6 +265,9 @@ void learn_access(const struct step *step, bool read_steers)
         step->operation != OP_WRITE && step->operation != OP_STORE && !ends_life(step->operation);
     bool is_write = !only_reads(step), stores = is_write && !ends_life(step->operation);
     struct call *call = call_at(record->code, step->site);
+    const struct word *upper =
+        reads && stores && step->size > WORD_SIZE ? word_at(step->object + WORD_SIZE) : NULL;
+    read_steers |= upper && upper->steers; // by a carry
     if (!is_on_own_stack(step->address) || step->address + step->size > running->lowest_shared ||
         !record->plan.checks_memory) // or else no other task knows of it
         note_use(step->object, step->size, is_write);
@@ -368,6 +371,10 @@ void adopt_rules(void)
         word->is_contested = should_be_contested(word);
         word->is_exposed = word->has_use_by_pointer;
         word->may_race = should_be_racing(word);
+        word->may_race_unguarded = word->may_race && word->guard <= UNGUARDED;
+        states->rules.has_weak_order |=
+            word->may_race_unguarded &&
+            (states->rules.looks_without_order || states->rules.has_hasty_failure);
         word->is_idle = word->is_stored_to && !word->steers;
         states->idle_word_count += word->is_idle;
     }

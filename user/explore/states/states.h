@@ -16,22 +16,23 @@ struct rules {
     task_set disturbed; // by signals, or watched by others, so that each of their steps is a choice
     bool output_steers; // it is judged, or goes to a file or a pipe
     bool clock_steers;
-    bool draws_are_real;    // rand gives its own sequence
-    bool has_weak_order;    // so a race may be between accesses that are never next to each other
-    bool has_weak_access;   // so weak memory differs from sequential memory
-    bool has_unknown_words; // the table of them is full
-    bool has_requests;      // marks of a critical section
-    bool can_be_overtaken;  // for ever, so there is no more need to count
-    bool sees_who_holds;    // a lock or a unit, other than by waiting for it for ever
-    bool watches_processes; // by a lock on a file, or by asking who uses a System V object
-    bool has_signals;       // so it matters when a thread blocks one, or looks for one
-    bool has_hasty_failure; // so it matters how long each wait has lasted
-    bool runs_every_edge;   // since a move from the table has not led where a run does
+    bool draws_are_real;      // rand gives its own sequence
+    bool has_weak_order;      // so a race may be between accesses that are never next to each other
+    bool looks_without_order; // by a try that fails, for example, which can have the same effect
+    bool has_weak_access;     // so weak memory differs from sequential memory
+    bool has_unknown_words;   // the table of them is full
+    bool has_requests;        // marks of a critical section
+    bool can_be_overtaken;    // for ever, so there is no more need to count
+    bool sees_who_holds;      // a lock or a unit, other than by waiting for it for ever
+    bool watches_processes;   // by a lock on a file, or by asking who uses a System V object
+    bool has_signals;         // so it matters when a thread blocks one, or looks for one
+    bool has_hasty_failure;   // so it matters how long each wait has lasted
+    bool runs_every_edge;     // since a move from the table has not led where a run does
 };
 
 #define UNGUARDED 1
 
-// What has been learnt of 4 bytes of the program's memory. The last four are part of the rules.
+// What has been learnt of 4 bytes of the program's memory. The last five are part of the rules.
 struct word {
     location place;      // 0 for a free entry
     location guard;      // a mutex that was held at each plain access, or UNGUARDED; or 0 at first
@@ -41,11 +42,12 @@ struct word {
     bool is_written : 1; // likewise
     bool has_plain_use : 1, is_stored_to : 1, steers : 1, is_deadline : 1;
     bool has_use_by_pointer : 1, has_several_users : 1, is_copied : 1;
-    bool is_librarys : 1;  // it is in a block of the library's, which reads that with no hook
-    bool is_exposed : 1;   // it is on a stack, and a pointer reaches it
-    bool is_contested : 1; // several tasks use it, and one writes
-    bool may_race : 1;     // and one of those accesses is not atomic
-    bool is_idle : 1;      // its value does not steer, so is no part of a state
+    bool is_librarys : 1;        // it is in a block of the library's, which reads that with no hook
+    bool is_exposed : 1;         // it is on a stack, and a pointer reaches it
+    bool is_contested : 1;       // several tasks use it, and one writes
+    bool may_race : 1;           // and one of those accesses is not atomic
+    bool may_race_unguarded : 1; // and no one mutex is held at them all
+    bool is_idle : 1;            // its value does not steer, so is no part of a state
 };
 
 // What a proof takes for granted. The driver has the words for each.
@@ -110,6 +112,7 @@ struct trail {
     struct range read, written; // that hold them
     location held[2];           // some of the mutexes that it holds, or 0
     uint64_t owned;             // a hash of the locks that it holds whose words do not say so
+    uint32_t callers;           // a hash of the calls that have led to its step
     uint32_t first_access;      // the number of the step of that choice
     uint8_t site;               // at which it is blocked, as an index in the graph's
     bool is_hashed;

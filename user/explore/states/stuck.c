@@ -82,9 +82,8 @@ static bool is_less(task_set some, task_set others)
 static bool uses_object_of(const struct loop *loop, uint8_t site)
 {
     for (uint32_t other = 1; other <= graph->site_count; other++)
-        if (has_site(&loop->sites, other) &&
-            (other == site ||
-             (graph->objects[site] && graph->objects[other] == graph->objects[site])))
+        if (has_site(&loop->sites, other) && graph->objects[other] == graph->objects[site] &&
+            (graph->objects[site] || graph->sites[other] == graph->sites[site]))
             return true;
     return false;
 }
@@ -106,7 +105,7 @@ bool is_an_earlier_phase(const struct loop *loop, const struct component *compon
 }
 
 // Its tasks poll, and are left with a part of that loop.
-static bool is_part_of(const struct loop *loop, const struct component *component)
+bool is_part_of(const struct loop *loop, const struct component *component)
 {
     return loop->can_be_left && loop->movers == component->movers &&
            component->flags & EDGE_POLLS && !IS_EMPTY(loop->sites ^ component->sites) &&

@@ -114,7 +114,7 @@ bool find_failure(struct verdict *result, bool judges_cycles, bool judges_starva
         return true;
     if (!judges_cycles)
         return false;
-    find_exits();
+    bool has_exits = find_exits();
     if (rules->has_requests && (find_components(graph, keeps_out_idly, lacks_progress) ||
                                 find_components(graph, keeps_out, lacks_progress)))
         return true;
@@ -124,6 +124,6 @@ bool find_failure(struct verdict *result, bool judges_cycles, bool judges_starva
         if (reach(ends_badly))
             return true;
     }
-    return can_get_stuck() || (verdict->has_end && can_be_left_behind()) ||
+    return can_get_stuck() || ((verdict->has_end || has_exits) && can_be_left_behind()) ||
            (judges_starvation && finds_starvation());
 }

@@ -66,6 +66,7 @@ bool can_get_stuck(void);
 struct loop loop_of(const struct component *component);
 void add_to_loops(struct loop loop);
 bool is_an_earlier_phase(const struct loop *loop, const struct component *component);
+bool is_part_of(const struct loop *loop, const struct component *component);
 task_set pollers_in(const struct component *component);
 
 // It says so if some are blocked there, or poll. If the program can go another way, even those that
@@ -74,7 +75,7 @@ void assume_left_waiting(const struct component *component, task_set blocked, bo
 
 // ---- exits.c ----
 
-void find_exits(void); // first
+bool find_exits(void); // first. Returns whether there are any
 bool can_be_left_behind(void);
 
 // The tasks that are about to end others there, by an exit, a cancel or a kill.

@@ -260,7 +260,7 @@ FILE *__unused_stream(void)
 
 int fclose(FILE *file)
 {
-    __lock(&file->lock);
+    __begin_call(file);
     bool written = flush(file);
     long result = turnstile_syscall(SYS_close, file->descriptor);
     __discard(file);
