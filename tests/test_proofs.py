@@ -131,6 +131,7 @@ def test_the_optimizer_neither_invents_a_race_nor_hides_one(turnstile, tmp_path)
     sound, racy = (json.loads(turnstile("explore", "--all", "--json", "--schedules", "9", "-O2",
                                         "fast.c", "--", *words).stdout) for words in ([], ["copy"]))
     assert sound["verdict"] == "proved" and "fast.c:7 is not in a block" in sound["assumptions"][0]
+    assert "passed or returned by value" in str(sound["assumptions"])
     assert racy["verdict"] != "proved"
 
 

@@ -279,3 +279,17 @@ MERGED(printed_width, , static char name[3] = "a"; name[1] = (char)is_in_step();
        assert(printf("%s", name) == 1))
 MERGED(carry, , wide.whole = -(unsigned)is_in_step(); pass(); atomic_fetch_add(&wide.whole, 1);
        assert(!wide.halves[1]))
+
+struct boxed {
+    long value;
+};
+
+static void check_box(struct boxed box)
+{
+    assert(!box.value);
+}
+
+MERGED(by_value_after_a_read, , struct boxed box; memset(&box, 0, sizeof box);
+       box.value = is_in_step(); pass(); items += box.value; check_box(box))
+MERGED(by_value_from_an_array, , struct boxed boxes[2]; memset(boxes, 0, sizeof boxes);
+       boxes[1].value = is_in_step(); pass(); for (int i = 0; i < 2; i++) check_box(boxes[i]))

@@ -621,3 +621,35 @@ CASE(mutex_on_a_stack) // proved
     pthread_mutex_unlock(&own);
     pthread_join(waiter, NULL);
 }
+
+// ---- Threads that wait for a signal ----
+
+static volatile sig_atomic_t has_signal;
+
+static void note_signal(int signal)
+{
+    has_signal = signal;
+}
+
+CASE(loses_its_signal_beside_a_clock) // deadlock
+{
+    signal(SIGUSR1, note_signal);
+    pid_t child = fork();
+    if (child == 0) {
+        while (!has_signal)
+            pause();
+        return;
+    }
+    kill(child, SIGUSR1);
+    tick(NULL);
+}
+
+CASE(prints_at_each_signal) // proved
+{
+    signal(SIGUSR1, note_signal);
+    pid_t child = fork();
+    for (; child == 0; puts(has_signal ? "signal" : ""))
+        pause();
+    for (;; sleep(1))
+        kill(child, SIGUSR1);
+}

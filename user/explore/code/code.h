@@ -63,6 +63,7 @@ struct function {
     cell_set early_cells;             // those of them that it may read before it writes them
     cell_set reachable_cells;         // that a pointer may reach, if it is not optimized
     cell_set copied_cells;            // those of them that it uses with no hook
+    bool may_copy_anywhere;           // in its frame, since the cell is not known
     uint32_t unseen_copy;             // the site of any other access that has none
     register_set steering_arguments, steering_results;
 

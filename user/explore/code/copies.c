@@ -14,8 +14,10 @@ struct origin {
 
 struct scan {
     struct origin registers[2 * FLOAT];
-    intptr_t readable, writable; // how many bytes the latest hooks have announced
-    cell_set announced;          // or which cells
+    struct announced {
+        intptr_t readable, writable; // how many bytes the latest hooks have announced
+    } elsewhere, in_frame;
+    cell_set announced; // and which cells
     bool has_called, follows_program, follows_own_hook;
     uint32_t unseen_load;   // since the last call
     uint32_t unseen_result; // a store through the first argument...
@@ -50,12 +52,15 @@ static void note_call(struct scan *scan, uintptr_t callee)
     if (callee == (uintptr_t)__tsan_read_range || callee == (uintptr_t)__tsan_write_range)
         size = (scan->registers[A0 + 1].value ?: INT32_MAX) *
                (callee == (uintptr_t)__tsan_read_range ? 1 : -1);
-    if (!size)
-        scan->readable = scan->writable = scan->announced = 0;
-    else if (address.is_own)
-        scan->announced |= address.value < 0 ? cells_touching(address.value, labs(size)) : 0;
-    else
-        *(size > 0 ? &scan->readable : &scan->writable) = labs(size);
+    struct announced *bytes = address.is_own ? &scan->in_frame : &scan->elsewhere;
+    if (!size) {
+        scan->elsewhere = scan->in_frame = (struct announced){0};
+        scan->announced = 0;
+    } else {
+        *(size > 0 ? &bytes->readable : &bytes->writable) = labs(size);
+        scan->announced |=
+            address.is_own && address.value < 0 ? cells_touching(address.value, labs(size)) : 0;
+    }
     scan->announces_result |= size && address.is_first_argument;
     for (int number = 1; number < FLOAT; number++)
         if (number != SP && index_among_kept(number) < 0)
@@ -67,15 +72,28 @@ static void note_call(struct scan *scan, uintptr_t callee)
 }
 
 // A store to a bit-field begins with a load.
+static bool use_up(struct announced *bytes, const struct instruction *access)
+{
+    intptr_t *left = access->kind == LOADS ? &bytes->readable : &bytes->writable;
+    bool is_left = *left > 0 || bytes->writable > 0;
+    *left -= access->size;
+    return is_left;
+}
+
 static bool is_announced(struct scan *scan, const struct instruction *access, uintptr_t at)
 {
     struct instruction address = {ADDS_CONSTANT, .base = access->base, .offset = access->offset};
-    if (origin_of_result(scan, &address, at).is_own)
-        return true;
-    intptr_t *left = access->kind == LOADS ? &scan->readable : &scan->writable;
-    bool is_left = *left > 0 || scan->writable > 0;
-    *left -= access->size;
-    return is_left;
+    return origin_of_result(scan, &address, at).is_own || use_up(&scan->elsewhere, access);
+}
+
+static void note_frame_access(struct function *function, struct scan *scan,
+                              const struct instruction *access)
+{
+    cell_set cells = cells_touching(access->offset, access->size);
+    if (access->base != FP || access->offset < -CELL_COUNT * CELL_SIZE_IN_BYTES)
+        function->may_copy_anywhere |= !use_up(&scan->in_frame, access);
+    else if (cells & ~scan->announced || !use_up(&scan->in_frame, access))
+        function->copied_cells |= cells & function->reachable_cells;
 }
 
 // A local array or struct whose address the program never takes has no hooks either, but the
@@ -96,6 +114,7 @@ static cell_set cells_read_by_pointer(const struct scan *scan, const struct inst
 void find_copies(struct function *function)
 {
     struct scan scan = {0};
+    function->may_copy_anywhere = !function->is_unoptimized;
     for (int number = A0; number < A0 + 8; number++)
         scan.registers[number].is_own = function->is_unoptimized;
     scan.registers[A0].is_first_argument = true;
@@ -106,9 +125,9 @@ void find_copies(struct function *function)
         scan.registers[SP] = scan.registers[FP] =
             (struct origin){.is_own = true, .is_in_frame = true};
         function->private_cells &= ~cells_read_by_pointer(&scan, &next, at);
-        if (is_access && next.base == FP && scan.has_called)
-            function->copied_cells |= cells_touching(next.offset, next.size) & ~scan.announced &
-                                      function->reachable_cells;
+        if (is_access && next.base != SP && scan.registers[next.base].is_in_frame &&
+            scan.has_called)
+            note_frame_access(function, &scan, &next);
         if (is_access && !is_announced(&scan, &next, at)) {
             if (function->is_unoptimized || (next.kind == STORES && scan.follows_program))
                 function->unseen_copy = at + 2;

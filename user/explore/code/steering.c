@@ -91,6 +91,8 @@ static void read_call(struct code *code, struct function *function, struct line 
     line->arguments = function->is_unoptimized ? arguments_among(written) : ARGUMENTS;
     if (function->is_unoptimized && line->instruction.offset && is_in_program(callee))
         line->callee = function_around(code, callee);
+    if (line->callee && line->callee->variadic_bytes) // a wide argument may leave a gap
+        line->arguments |= written & ARGUMENTS;
     if (line->callee && !line->callee->is_unoptimized)
         line->callee = NULL;
     if (line->call) {

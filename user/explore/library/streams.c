@@ -86,7 +86,7 @@ static const char *see_conversion(const char *format, struct printing *printing)
             see_pointer_argument(index, site); // the count depends on them all
         WRITE(take(printing), size);
     } else if (size == sizeof(long double)) {
-        printing->index += printing->index > 0;
+        printing->index += printing->index ? 2 + printing->index % 2 : 0; // an even pair
         (void)va_arg(printing->arguments, long double);
     } else if (*format == 'd' || (*format && strchr("uifcxpgXobFeEGaA", *format))) {
         take(printing);

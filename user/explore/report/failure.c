@@ -93,7 +93,9 @@ static void print_stuck_tasks(bool with_spinners)
     for_each_task (task)
         room -= is_stuck(task) && is_awaited(task);
     for_each_task (task) {
-        bool waits = is_stuck(task) || (record->plan.should_end && is_paused(task));
+        bool waits = is_stuck(task) ||
+                     ((record->plan.should_end || record->plan.claim.ending == ENDING_DEADLOCK) &&
+                      is_paused(task));
         bool spins = with_spinners && task->step.operation != OP_EXIT && !task->stays_out &&
                      !waits && !is_paused(task) && task->state != TASK_ENDED && task->step.site;
         if (!(waits || spins))

@@ -173,7 +173,7 @@ static struct stop stop_of_kind(enum node_kind kind)
 {
     struct stop stop = {.node.kind = kind};
     for_each_task (task) {
-        if (task->state != TASK_ENDED && !task->is_librarys && !is_paused(task))
+        if (task->state != TASK_ENDED && !task->is_librarys)
             stop.node.alive |= set_of(task);
         if (task->step.operation == OP_JOIN || task->step.operation == OP_REAP)
             stop.node.joiners |= set_of(task);
@@ -386,8 +386,6 @@ void states_note_step(const struct step *step, bool has_changed)
     }
     if (has_changed && is_access(step->operation) && is_call(step->operation))
         note_event((void *)step->address);
-    if (step->operation == OP_END || step->operation == OP_EXIT)
-        effects->flags |= EDGE_ENDS;
     if (is_passed(step, has_changed))
         effects->passers |= set_of(running);
     if (is_work(step, has_changed))

@@ -55,9 +55,8 @@ enum {
     EDGE_IS_HASTY = 128,
     EDGE_IS_REFUSED = 256,     // its first step is a try that fails
     EDGE_ASKS = 512,           // its task has asked to enter a critical section
-    EDGE_ENDS = 1024,          // a task that moves in it comes to its end
-    EDGE_EXITS = 2048,         // or it cancels or kills: it ends others
-    EDGE_KEEPS_WAITING = 4096, // as it does so, another waits for a lock that it holds
+    EDGE_EXITS = 1024,         // or it cancels or kills: it ends others
+    EDGE_KEEPS_WAITING = 2048, // as it does so, another waits for a lock that it holds
 };
 
 struct edge {

@@ -209,6 +209,8 @@ void learn_copies(const struct function *function, uintptr_t frame)
 {
     if (function->unseen_copy)
         beyond_proof_at(UNSEEN_COPY, function->unseen_copy);
+    if (!function->is_unoptimized && has_rivals())
+        assume(ASSUMES_UNSHARED_COPIES, function->start + 2, 0);
     location cell = private_base + frame - CELL_SIZE_IN_BYTES;
     for (cell_set rest = function->copied_cells; rest; rest >>= 1, cell -= CELL_SIZE_IN_BYTES) {
         struct word *word = rest & 1 ? add_word(cell) : NULL;
@@ -236,27 +238,38 @@ static const struct call *call_around(uintptr_t address, intptr_t *offset)
     return NULL;
 }
 
+// The code shows where a pointer into a frame starts, but only a run shows how far it reaches.
+static void learn_reach(const struct call *call, intptr_t offset, size_t size)
+{
+    cell_set cells = call->function->private_cells & cells_touching(offset, (intptr_t)size);
+    if (cells) {
+        call->function->private_cells &= ~cells;
+        note_lesson(true);
+    }
+}
+
+// Returns whether the function whose frame it is may read it with no hook.
+static bool learn_of_frame(location place, size_t size, bool is_read)
+{
+    intptr_t offset;
+    uintptr_t address = place - private_base;
+    const struct call *call =
+        address >= USER_STACKS_START && address < USER_END ? call_around(address, &offset) : NULL;
+    if (!call)
+        return false;
+    if (is_read)
+        learn_reach(call, offset, size);
+    if (!is_on_own_stack(address) && call->function->may_copy_anywhere)
+        assume(ASSUMES_UNSHARED_COPIES, call->site, 0);
+    return call->function->may_copy_anywhere;
+}
+
 static void refuse_if_copied(uintptr_t address)
 {
     intptr_t offset;
     const struct call *call = is_on_own_stack(address) ? NULL : call_around(address, &offset);
     if (call && call->function->copied_cells & cells_touching(offset, 1))
         beyond_proof_at(UNSEEN_COPY, call->site);
-}
-
-// The code shows where a pointer into a frame starts, but only a run shows how far it reaches.
-static void learn_reach(location place, size_t size)
-{
-    intptr_t offset;
-    const struct call *call = place - private_base >= USER_STACKS_START
-                                  ? call_around(place - private_base, &offset)
-                                  : NULL;
-    cell_set cells =
-        call ? call->function->private_cells & cells_touching(offset, (intptr_t)size) : 0;
-    if (cells) {
-        call->function->private_cells &= ~cells;
-        note_lesson(true);
-    }
 }
 
 void learn_access(const struct step *step, bool read_steers)
@@ -271,8 +284,8 @@ void learn_access(const struct step *step, bool read_steers)
     if (!is_on_own_stack(step->address) || step->address + step->size > running->lowest_shared ||
         !record->plan.checks_memory) // or else no other task knows of it
         note_use(step->object, step->size, is_write);
-    if (reads && !(call && call->is_by_name))
-        learn_reach(step->object, step->size);
+    bool may_be_copied = call && call->is_by_name ? call->function->may_copy_anywhere
+                                                  : learn_of_frame(step->object, step->size, reads);
     for (location at = step->object - step->object % WORD_SIZE; at < step->object + step->size;
          at += WORD_SIZE) {
         struct word *word = add_word(at), spare = {.steers = true};
@@ -282,7 +295,9 @@ void learn_access(const struct step *step, bool read_steers)
             drop_guard(word);
         if (word->is_copied)
             refuse_if_copied(at - private_base);
-        if (reads && read_steers)
+        if (may_be_copied)
+            learn_pointer(word);
+        if ((reads && read_steers) || may_be_copied)
             learn_that_it_steers(word);
         if (reads && !(call && call->is_by_name))
             learn_pointer(word);
@@ -296,7 +311,7 @@ void learn_access(const struct step *step, bool read_steers)
 void learn_use(location place, size_t size, bool is_write)
 {
     note_use(place, size, true);
-    learn_reach(place, size);
+    learn_of_frame(place, size, true);
     for (location at = place - place % WORD_SIZE; at < place + size; at += WORD_SIZE) {
         struct word *word = add_word(at);
         if (!word)

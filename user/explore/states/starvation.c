@@ -16,7 +16,7 @@ static bool is_the_try(const struct node *from, const struct edge *edge)
 
 static bool ends_victim(const struct edge *edge)
 {
-    return edge->flags & EDGE_ENDS && !(graph->nodes[edge->to].alive & victim);
+    return !(graph->nodes[edge->to].alive & victim);
 }
 
 static bool is_progress(const struct node *from, const struct edge *edge)
@@ -76,6 +76,15 @@ static bool is_in_inner_loop(const struct component *component)
     return search_from(graph, component->node, is_before_exit, leaves_loop) != NO_NODE;
 }
 
+// One that prints may be doing its job, unless it only prints that a try has failed.
+static bool is_waiting_in(const struct component *component)
+{
+    if (doers_in(component, EDGE_PRINTS) &
+        ~doers_in(component, EDGE_IS_REFUSED | EDGE_FINDS_TAKEN) & victim)
+        return false;
+    return !(component->passers & victim) || is_in_inner_loop(component);
+}
+
 static bool starves(const struct component *component)
 {
     const struct node *node = node_with_leavers(component);
@@ -84,8 +93,7 @@ static bool starves(const struct component *component)
                                                : component->movers & victim;
     return is_fair_without_exit(component) && node->alive & victim & ~leavers_at(node) && waits &&
            search_from(graph, component->node, is_before_exit, is_progress) != NO_NODE &&
-           (!(component->passers & victim) || deed == SUCCEEDING_IN_A_TRY ||
-            is_in_inner_loop(component)) &&
+           (deed == SUCCEEDING_IN_A_TRY || is_waiting_in(component)) &&
            accuse(component, is_no_progress, ENDING_STARVATION, victim);
 }
 

@@ -25,7 +25,7 @@ void add_to_loops(struct loop loop)
 
 struct loop loop_of(const struct component *component)
 {
-    struct loop loop = {~0U,
+    struct loop loop = {graph->nodes[component->node].alive,
                         component->movers,
                         component->workers,
                         false,
@@ -38,7 +38,6 @@ struct loop loop_of(const struct component *component)
         for (size_t j = 0; j < sizeof node->waits && node->waits[j]; j++)
             add_site(&waits, node->waits[j]);
         loop.waits &= waits;
-        loop.alive &= node->alive; // without those that pause in it
     }
     return loop;
 }
@@ -51,7 +50,6 @@ static bool note_loop(const struct component *component)
     if (!node->is_timely || node->has_one_staying_out || !(lasts || is_fair(component)))
         return false;
     struct loop loop = loop_of(component);
-    loop.alive = node->alive;
     loop.is_final = lasts;
     add_to_loops(loop);
     if (!lasts)
@@ -69,7 +67,7 @@ void find_loops(void)
 bool can_work_for_ever(void)
 {
     for (const struct loop *loop = loops; loop < loops + loop_count; loop++)
-        if (loop->workers)
+        if (loop->workers || (loop->is_final && loop->movers))
             return true;
     return false;
 }
@@ -167,8 +165,7 @@ static bool never_gets_out(const struct component *component)
         const struct node *node = &graph->nodes[component->node];
         if (polls && !(component->flags & (EDGE_PRINTS | EDGE_WRITES)))
             verdict->polling_site = graph->sites[graph->edges[node->first_edge].site] ?: 1;
-        assume_left_waiting(component, node->kind == NODE_IDLE ? ~0U : waiting & ~node->joiners,
-                            loop_count > 1);
+        assume_left_waiting(component, waiting & ~node->joiners, loop_count > 1);
         return false;
     }
     bool is_deadlock = stuck ? stuck & waiting & ~graph->nodes[component->node].joiners
