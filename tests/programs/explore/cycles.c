@@ -653,3 +653,19 @@ CASE(prints_at_each_signal) // proved
     for (;; sleep(1))
         kill(child, SIGUSR1);
 }
+
+THREAD(come_and_go_and_tell)
+{
+    for (;;) {
+        LOCKED(is_full++);
+        LOCKED(is_full--; pthread_cond_signal(&condition));
+    }
+}
+
+CASE(prints_while_it_waits) // starvation
+{
+    start(come_and_go_and_tell);
+    for (;;)
+        LOCKED(for (; is_full; pthread_cond_wait(&condition, &mutex)) puts("waiting");
+               tries[0] = !tries[0]; assert(tries[0] < 2));
+}

@@ -165,3 +165,17 @@ CASE(place_of_strsep)
     await_writer();
     puts(strsep(&rest, ","));
 }
+
+static char text[8];
+
+static void format_later(long double none, int value)
+{
+    await_writer();
+    snprintf(text, sizeof text, "%.0Lf%d", none, value);
+}
+
+CASE(after_a_long_double)
+{
+    format_later(0, (int)read_beside_writer());
+    puts(text + 1);
+}

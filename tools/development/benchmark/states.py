@@ -24,7 +24,7 @@ PROGRAMS = {"A filter lock, 3 threads": "filter -DN=3",
 # So that the search, and not its start, takes the time. Some are beyond Spin's memory.
 LARGE_PROGRAMS = {"A filter lock, 4 threads": "filter -DN=4",
                   "14 philosophers": "philosophers -DN=14",
-                  "15 producers, 15 consumers, 40 slots": "buffer -DN=15 -DSLOTS=40",
+                  "15 producers, 15 consumers, 12 slots": "buffer -DN=15 -DSLOTS=12",
                   "14 readers, 2 writers": "readers -DN=14"}
 
 

@@ -89,12 +89,11 @@ static void read_call(struct code *code, struct function *function, struct line 
     uintptr_t callee = line->address + line->instruction.offset;
     line->call = add_call(code, function, line->address + line->instruction.length);
     line->arguments = function->is_unoptimized ? arguments_among(written) : ARGUMENTS;
-    if (function->is_unoptimized && line->instruction.offset && is_in_program(callee))
-        line->callee = function_around(code, callee);
-    if (line->callee && line->callee->variadic_bytes) // a wide argument may leave a gap
+    struct function *known =
+        function->is_unoptimized && line->instruction.offset ? function_around(code, callee) : NULL;
+    if (!known || known->variadic_bytes) // a wide argument may leave a gap
         line->arguments |= written & ARGUMENTS;
-    if (line->callee && !line->callee->is_unoptimized)
-        line->callee = NULL;
+    line->callee = known && is_in_program(callee) && known->is_unoptimized ? known : NULL;
     if (line->call) {
         line->call->callee = line->callee;
         line->call->given_arguments = (uint8_t)(line->arguments >> A0);

@@ -76,8 +76,8 @@ static void print_assumptions(void)
         }
     }
     if (settings[EXPLORE_STARVATION])
-        print_assumption("A thread does not starve if it keeps printing, changing a variable, or "
-                         "making all its calls.",
+        print_assumption("A thread does not starve if it keeps printing, changing a variable, "
+                         "handling signals, or making all its calls.",
                          0, &count);
     if (!record->plan.has_freedoms)
         print_assumption("Waiters wake in order of arrival, and only when signalled.", 0, &count);

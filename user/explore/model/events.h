@@ -60,6 +60,7 @@ void on_task_ended(void);
 void on_task_disturbed(
     const struct task *task); // by a signal, which may come between any two steps
 void on_signal_mattered(void);
+void on_handler_run(void);
 void on_taker_picked(void);       // of a signal that another thread could have taken
 void on_mapped_beyond_file(void); // on Linux, to use that part raises SIGBUS
 void on_process_entered(bool is_new_program);

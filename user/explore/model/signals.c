@@ -201,6 +201,7 @@ void run_handlers(bool ended_a_wait)
         if (act_without_handler(this_process, frame.info.signal))
             continue;
         self->blocked_signals = ~FORCED_SIGNALS;
+        on_handler_run();
         __run_handler(&frame);
         self->blocked_signals = frame.mask;
     }

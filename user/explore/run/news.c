@@ -87,6 +87,12 @@ void on_signal_mattered(void)
     LEARN(has_signals, true);
 }
 
+void on_handler_run(void)
+{
+    if (record->plan.method == METHOD_STATES)
+        record->states->effects.flags |= EDGE_TAKES_SIGNAL;
+}
+
 void on_taker_picked(void)
 {
     assume(ASSUMES_FIRST_TAKER, 0, 0);

@@ -57,6 +57,7 @@ enum {
     EDGE_ASKS = 512,           // its task has asked to enter a critical section
     EDGE_EXITS = 1024,         // or it cancels or kills: it ends others
     EDGE_KEEPS_WAITING = 2048, // as it does so, another waits for a lock that it holds
+    EDGE_TAKES_SIGNAL = 4096,
 };
 
 struct edge {
@@ -150,6 +151,7 @@ struct component {
     task_set always_enabled, ever_enabled;
     site_bits sites; // of those edges
     uint16_t flags;  // likewise
+    edge_test *may_take;
     bool has_cycle;
     bool has_exit;        // an edge that passes the test leaves it, or has not been followed
     bool depends_on_rand; // staying inside needs rand to avoid some value for ever

@@ -68,7 +68,8 @@ bool is_in_component(uint32_t node, const struct component *component)
 static struct component describe(const struct graph *graph, edge_test *may_take, uint32_t first,
                                  uint32_t end)
 {
-    struct component component = {work[first].open, first, end - first, .always_enabled = ~0U};
+    struct component component = {work[first].open, first, end - first, .always_enabled = ~0U,
+                                  .may_take = may_take};
     for (uint32_t i = first; i < end; i++)
         work[work[i].open].component = ASSIGNED + component.node;
     for (uint32_t i = first; i < end; i++) {

@@ -33,10 +33,12 @@ static bool is_progress(const struct node *from, const struct edge *edge)
            victim;
 }
 
-// A thread that finds other work to do when a try fails does not starve.
+// A thread that finds other work to do when a try fails does not starve. Nor does one that gets a
+// new signal each time before its next step.
 static bool is_no_progress(const struct node *from, const struct edge *edge)
 {
     return is_sure(from, edge) && !from->has_one_staying_out && !is_progress(from, edge) &&
+           !(edge->flags & EDGE_TAKES_SIGNAL && edge->movers & victim) &&
            !(deed == SUCCEEDING_IN_A_TRY &&
              (edge->workers & victim ||
               (is_the_try(from, edge) && !(edge->flags & EDGE_IS_REFUSED))));
@@ -76,13 +78,10 @@ static bool is_in_inner_loop(const struct component *component)
     return search_from(graph, component->node, is_before_exit, leaves_loop) != NO_NODE;
 }
 
-// One that prints may be doing its job, unless it only prints that a try has failed.
 static bool is_waiting_in(const struct component *component)
 {
-    if (doers_in(component, EDGE_PRINTS) &
-        ~doers_in(component, EDGE_IS_REFUSED | EDGE_FINDS_TAKEN) & victim)
-        return false;
-    return !(component->passers & victim) || is_in_inner_loop(component);
+    return !((component->passers | doers_in(component, EDGE_PRINTS)) & victim) ||
+           is_in_inner_loop(component);
 }
 
 static bool starves(const struct component *component)

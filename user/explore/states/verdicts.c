@@ -7,9 +7,13 @@ struct verdict *verdict;
 task_set doers_in(const struct component *component, unsigned flags)
 {
     task_set doers = 0;
-    for (uint32_t i = 0; i < component->size && component->flags & flags; i++)
-        for_each_edge (edge, &graph->nodes[member_of(component, i)])
-            doers |= edge->flags & flags && is_in_component(edge->to, component) ? edge->movers : 0;
+    for (uint32_t i = 0; i < component->size && component->flags & flags; i++) {
+        const struct node *node = &graph->nodes[member_of(component, i)];
+        for_each_edge (edge, node)
+            if (edge->flags & flags && is_in_component(edge->to, component) &&
+                component->may_take(node, edge))
+                doers |= edge->movers;
+    }
     return doers;
 }
 

@@ -32,7 +32,7 @@ static inline bool is_fair(const struct component *component)
 
 // ---- verdicts.c ----
 
-// The tasks that begin an edge inside it which has any of these flags.
+// The tasks that move in an edge inside it which has any of these flags.
 task_set doers_in(const struct component *component, unsigned flags);
 
 // For what may be a bug, and may be meant. It names a line at which one of the tasks goes round.
