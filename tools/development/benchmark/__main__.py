@@ -28,7 +28,7 @@ def main() -> int:
         exploring.tables(runs)
     if "proofs" in parts:
         proofs.proofs()
-        states.table()
+        states.table(runs)
     return 0
 
 

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import statistics
 import subprocess
 import tempfile
 import time
@@ -24,7 +25,7 @@ PROGRAMS = {"A filter lock, 3 threads": "filter -DN=3",
 # So that the search, and not its start, takes the time. Some are beyond Spin's memory.
 LARGE_PROGRAMS = {"A filter lock, 4 threads": "filter -DN=4",
                   "14 philosophers": "philosophers -DN=14",
-                  "15 producers, 15 consumers, 12 slots": "buffer -DN=15 -DSLOTS=12",
+                  "6 producers, 6 consumers, 6 slots": "buffer -DN=6 -DSLOTS=6",
                   "14 readers, 2 writers": "readers -DN=14"}
 
 
@@ -69,16 +70,17 @@ def measure(words: str) -> list[str]:
             f"{spin_seconds:.2f}", f"{spin_rate:,.0f}", f"{rate / spin_rate:.3f}"]
 
 
-def measure_on_harts(words: str) -> list[str]:
+def measure_on_harts(words: str, runs: int) -> list[str]:
     name, *flags = LARGE_PROGRAMS[words].split()
     with tempfile.TemporaryDirectory() as folder:
-        searches = [ours(folder, name, flags, harts) for harts in (1, 2)]
-    verdict, states, _ = searches[0]
-    return [words, verdict, f"{states:,}",
-            *(f"{count / seconds:,.0f}" for _, count, seconds in searches)]
+        rounds = [[ours(folder, name, flags, harts) for harts in (1, 2)] for _ in range(runs)]
+    verdict, states, _ = rounds[0][0]
+    rates = (statistics.median(count / seconds for _, count, seconds in searches)
+             for searches in zip(*rounds))
+    return [words, verdict, f"{states:,}", *(f"{rate:,.0f}" for rate in rates)]
 
 
-def table() -> None:
+def table(runs: int) -> None:
     subprocess.run(["tools/setup", "test"], check=True)  # for Spin
     print_table("Programs that loop for ever, on 1 hart, without compiling or booting. "
                 "A time under 0.01 s counts as 0.01.",
@@ -86,4 +88,4 @@ def table() -> None:
                   "Seconds", "A second", "Ratio of rates"], *map(measure, PROGRAMS)])
     print_table("Larger ones, in states a second.",
                 [["Program", "Verdict", "States", "1 hart", "2 harts"],
-                 *map(measure_on_harts, LARGE_PROGRAMS)])
+                 *(measure_on_harts(words, runs) for words in LARGE_PROGRAMS)])
