@@ -293,3 +293,6 @@ MERGED(by_value_after_a_read, , struct boxed box; memset(&box, 0, sizeof box);
        box.value = is_in_step(); pass(); items += box.value; check_box(box))
 MERGED(by_value_from_an_array, , struct boxed boxes[2]; memset(boxes, 0, sizeof boxes);
        boxes[1].value = is_in_step(); pass(); for (int i = 0; i < 2; i++) check_box(boxes[i]))
+MERGED(
+    race_with_a_known_move, while (!wheels[1]) {} pass();
+    printf("%d\n", items), if (is_in_step()) wheels[1] = 1; pass(); items = 7; wheels[1] = 1)
