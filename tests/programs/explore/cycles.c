@@ -648,8 +648,9 @@ CASE(prints_at_each_signal) // proved
 {
     signal(SIGUSR1, note_signal);
     pid_t child = fork();
-    for (; child == 0; puts(has_signal ? "signal" : ""))
-        pause();
+    if (child == 0)
+        for (;; puts(has_signal ? "signal" : ""))
+            pause();
     for (;; sleep(1))
         kill(child, SIGUSR1);
 }
