@@ -53,7 +53,8 @@ def test_no_small_difference_between_states_hides_a_failure(twins):
     kinds = {"unwritten": "misuse", "unended": "overflow", "end_of_file": "assertion",
              "seen_by_a_try": "race", "unwritten_local": "misuse", "printed_width": "assertion",
              "carry": "assertion", "by_value_after_a_read": "assertion",
-             "by_value_from_an_array": "assertion", "race_with_a_known_move": "race"}
+             "by_value_from_an_array": "assertion", "race_with_a_known_move": "race",
+             "end_after_a_store": "assertion", "name_after_a_store": "assertion"}
     found = search_each(twins.script, [f"--all {LIMIT} crowds {case}" for case in kinds])
     assert list(map(verdict_of, found.values())) == list(kinds.values())
     assert all(result["states"] for result in found.values())

@@ -296,3 +296,21 @@ MERGED(by_value_from_an_array, , struct boxed boxes[2]; memset(boxes, 0, sizeof 
 MERGED(
     race_with_a_known_move, while (!wheels[1]) {} pass();
     printf("%d\n", items), if (is_in_step()) wheels[1] = 1; pass(); items = 7; wheels[1] = 1)
+
+static int has_name(pthread_t thread)
+{
+    char name[16];
+    pthread_getname_np(thread, name, sizeof name);
+    return strcmp(name, "late") == 0;
+}
+
+static int posts_first(void)
+{
+    wheels[1] = 1;
+    return 1;
+}
+
+MERGED(end_after_a_store, if (wheels[1]) fgetc(stream), stream = fopen("/dev/null", "r");
+       assert(!(is_in_step() && posts_first() && feof(stream))))
+MERGED(name_after_a_store, if (wheels[1]) pthread_setname_np(threads[0], "late");
+       for (;;) pause(), assert(!(is_in_step() && posts_first() && has_name(threads[0]))); exit(0))

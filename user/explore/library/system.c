@@ -204,6 +204,9 @@ ATTRIBUTE(pthread_barrierattr, pshared, int)
 
 AFTER(pthread_key_create,      ANSWER(a, pthread_key_t))
 AFTER(tss_create,              ANSWER(a, pthread_key_t))
+// It is no step to read a key's value.
+BEFORE(pthread_key_delete,     if (has_live_sibling(running)) MISS("pthread_key_delete"))
+BEFORE(tss_delete,             if (has_live_sibling(running)) MISS("tss_delete"))
 BEFORE(pthread_setspecific,    PUT(&specific_values, char))
 BEFORE(tss_set,                PUT(&specific_values, char))
 BEFORE(pthread_setname_np,     READ_TEXT(b))

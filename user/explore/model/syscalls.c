@@ -19,6 +19,11 @@ static long describe_process(struct process_info *info)
 // In a proof, each call is a step unless it is known to take one itself, or to need none.
 static void announce_call(long number, const long arguments[7])
 {
+    bool is_announced = running->step.site == program_site() && running->step.operation != OP_ASK &&
+                        !is_access(running->step.operation);
+    if ((number == SYS_thread_info || number == SYS_thread_nice || number == SYS_thread_set_name) &&
+        !is_announced && has_live_sibling(running))
+        take_step(OP_ASK, 0, 0, program_site()); // another thread may use the same setting
     switch (number) {
     case SYS_mutex_lock ... SYS_kill:
     case SYS_thread_kill:

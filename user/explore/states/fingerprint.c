@@ -362,6 +362,10 @@ static uint64_t hash_task(const struct task *task)
         task->affinity != (1 << HART_COUNT) - 1)
         hash = mix(mix(mix(hash, task->blocked_signals), task->awaited_signals),
                    task->affinity << 16 | task->ceiling << 8 | task->policy);
+    for (const char *letter = task->name; letter < task->name + THREAD_NAME_SIZE && *letter;
+         letter++)
+        hash = stir(hash, *letter);
+    hash += (uint64_t)task->nice << 56;
     if (record->plan.runs_clock)
         hash = mix(mix(hash, task->clock_reads), task->clock_reads ? task->polling_since : 0);
     if (record->states->rules.has_requests)

@@ -131,14 +131,22 @@ REPLACEABLE ssize_t getline(char **line, size_t *capacity, FILE *file)
     return getdelim(line, capacity, '\n', file);
 }
 
+static bool read_flag(FILE *file, const bool *flag)
+{
+    __begin_call(file);
+    bool is_set = *flag;
+    __unlock(&file->lock);
+    return is_set;
+}
+
 int feof(FILE *file)
 {
-    return file->has_ended;
+    return read_flag(file, &file->has_ended);
 }
 
 int ferror(FILE *file)
 {
-    return file->has_failed;
+    return read_flag(file, &file->has_failed);
 }
 
 void clearerr(FILE *file)
