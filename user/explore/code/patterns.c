@@ -11,10 +11,21 @@ uint32_t find_atomic_instruction(void)
     return 0;
 }
 
+enum holding { UNKNOWN, RESULT, PART };
+
+static enum holding holding_after(const struct instruction *next, const enum holding *holds)
+{
+    if (next->is_copy)
+        return holds[next->base];
+    if (!next->other)
+        return holds[next->base] == UNKNOWN ? UNKNOWN : PART;
+    return holds[next->base] == RESULT && holds[next->other] == PART ? RESULT : UNKNOWN;
+}
+
 // Only of the result itself. For a power of two the compiler adds a part of its sign, and masks.
 uint32_t modulus_after(uint32_t site)
 {
-    enum { UNKNOWN, RESULT, PART } holds[FLOAT] = {[A0] = RESULT};
+    enum holding holds[FLOAT] = {[A0] = RESULT};
     int32_t constants[FLOAT] = {0};
     uintptr_t at = site;
     for (int count = 0; count < NEARBY_INSTRUCTIONS; count++, at += decode(at).length) {
@@ -28,11 +39,7 @@ uint32_t modulus_after(uint32_t site)
             return is_of_result && next.offset > 0 && !(next.offset & (next.offset + 1))
                        ? next.offset + 1
                        : 0;
-        holds[next.target] = next.is_copy ? holds[next.base]
-                             : next.other
-                                 ? (is_of_result && holds[next.other] == PART ? RESULT : UNKNOWN)
-                             : holds[next.base] ? PART
-                                                : UNKNOWN;
+        holds[next.target] = holding_after(&next, holds);
         constants[next.target] = next.kind == ADDS_CONSTANT && next.base == ZERO ? next.offset : 0;
     }
     return 0;

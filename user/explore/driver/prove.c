@@ -66,11 +66,6 @@ static void run_walked_path(struct states *states)
     run_path();
 }
 
-static bool any_edge(const struct node *from, const struct edge *edge)
-{
-    return (void)from, (void)edge, true;
-}
-
 static bool has_open_edge(const struct graph *graph, const struct node *node)
 {
     for_each_edge (edge, node)

@@ -42,8 +42,9 @@ static void note_file_call(long number, const long a[7], long result)
     file->history = mix(mix(mix(file->history, this_process->id), a[0] << 8 | number), result);
     if (transfers)
         file->history = mix_bytes(mix(file->history, a[3] ? a[4] : 0), (const char *)a[1], result);
-    else if (number == SYS_lock)
-        file->history = mix_bytes(file->history, (const char *)a[1], sizeof(struct file_lock));
+    else if (number == SYS_lock) // a later close would drop it, and an earlier one has not
+        file->history = mix_bytes(file->history + this_process->file_history, (const char *)a[1],
+                                  sizeof(struct file_lock));
     else
         file->history = mix(file->history, a[1]);
 }

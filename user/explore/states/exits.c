@@ -23,9 +23,9 @@ task_set leavers_at(const struct node *node)
 
 const struct node *node_with_leavers(const struct component *component)
 {
-    for (uint32_t i = 0; i < component->size; i++)
-        if (leavers_at(&graph->nodes[member_of(component, i)]))
-            return &graph->nodes[member_of(component, i)];
+    for_each_member (member, component)
+        if (leavers_at(member))
+            return member;
     return &graph->nodes[component->node];
 }
 
@@ -67,8 +67,8 @@ static void note_what_follows(const struct component *component, const struct no
     task_set leavers = leavers_at(own);
     bool may_all_end = leavers && !(own->alive & ~leavers & ~own->joiners),
          may_leave_several = !is_being_ended(own) && is_several(left_behind_in(component, own));
-    for (uint32_t i = 0; i < component->size; i++) {
-        for_each_edge (edge, &graph->nodes[member_of(component, i)]) {
+    for_each_member (member, component) {
+        for_each_edge (edge, member) {
             if (edge->to == NO_NODE || !is_before_exit(NULL, edge) ||
                 is_in_component(edge->to, component))
                 continue;
@@ -76,9 +76,9 @@ static void note_what_follows(const struct component *component, const struct no
             may_leave_several |= graph->nodes[edge->to].may_leave_several;
         }
     }
-    for (uint32_t i = 0; i < component->size; i++) {
-        graph->nodes[member_of(component, i)].may_all_end = may_all_end;
-        graph->nodes[member_of(component, i)].may_leave_several = may_leave_several;
+    for_each_member (member, component) {
+        member->may_all_end = may_all_end;
+        member->may_leave_several = may_leave_several;
     }
     if (leavers && may_all_end && may_leave_several && crossroads == NO_NODE)
         crossroads = component->node;

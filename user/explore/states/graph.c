@@ -117,32 +117,47 @@ uint32_t find_node(const struct graph *graph, uint64_t hash)
     return entry == BEING_FILLED ? NO_NODE : entry - 1;
 }
 
+// Gives a slot that only the caller may fill, or NULL if the node is there. It waits for a slot
+// that another walk is filling, since that may be for the same node.
+static uint32_t *take_slot(struct graph *graph, uint64_t hash)
+{
+    for (;;) {
+        uint32_t entry, *slot = slot_for(graph, hash, &entry);
+        if (entry && entry != BEING_FILLED)
+            return NULL;
+        if (!entry && __atomic_compare_exchange_n(slot, &entry, BEING_FILLED, false,
+                                                  __ATOMIC_RELAXED, __ATOMIC_RELAXED))
+            return slot;
+    }
+}
+
+// From the first way upward, and then round to those below it.
+static void add_edges(struct edge *edge, uint64_t ways, int first_way)
+{
+    for (uint64_t later = ways & ~0UL << first_way; later; later &= later - 1)
+        *edge++ = (struct edge){NO_NODE, .way = __builtin_ctzl(later)};
+    for (uint64_t earlier = ways & ~(~0UL << first_way); earlier; earlier &= earlier - 1)
+        *edge++ = (struct edge){NO_NODE, .way = __builtin_ctzl(earlier)};
+}
+
 uint32_t add_node(struct graph *graph, struct node node, uint64_t ways, int first_way)
 {
     if (graph->node_count + MAX_HARTS > graph->node_room ||
         graph->edge_count + MAX_HARTS * 64 > graph->edge_room)
         return NO_NODE;
-    uint32_t entry, *slot;
-    do {
-        slot = slot_for(graph, node.hash, &entry);
-        if (entry && entry != BEING_FILLED)
-            return entry - 1;
-    } while (entry || !__atomic_compare_exchange_n(slot, &entry, BEING_FILLED, false,
-                                                   __ATOMIC_RELAXED, __ATOMIC_RELAXED));
+    uint32_t *slot = take_slot(graph, node.hash);
+    if (!slot)
+        return find_node(graph, node.hash);
     node.edge_count = __builtin_popcountl(ways);
+    node.leads_to_choice = !node.is_reduced && ways;
     uint64_t counts =
         __atomic_fetch_add(&graph->counts, (uint64_t)node.edge_count << 32 | 1, __ATOMIC_RELAXED);
+    uint32_t number = (uint32_t)counts;
     node.first_edge = counts >> 32;
-    node.leads_to_choice = !node.is_reduced && ways;
-    graph->nodes[(uint32_t)counts] = node;
-    struct edge *edge = &graph->edges[node.first_edge];
-    for (unsigned way = first_way; ways; way = ways >> way >> 1 ? way + 1 : 0) {
-        if (ways >> way & 1)
-            *edge++ = (struct edge){NO_NODE, .way = way};
-        ways &= ~(1UL << way);
-    }
-    __atomic_store_n(slot, (uint32_t)counts + 1, __ATOMIC_RELEASE);
-    return (uint32_t)counts;
+    graph->nodes[number] = node;
+    add_edges(&graph->edges[node.first_edge], ways, first_way);
+    __atomic_store_n(slot, number + 1, __ATOMIC_RELEASE); // only now can others find it
+    return number;
 }
 
 uint8_t index_of_site(struct graph *graph, const struct step *step, uint32_t callers)

@@ -113,6 +113,11 @@ static inline bool has_site(const site_bits *set, uint8_t site)
     for (struct edge *name = graph->edges + (node)->first_edge; \
          name < graph->edges + (node)->first_edge + (node)->edge_count; name++)
 
+// During the component's visit.
+#define for_each_member(name, component)                         \
+    for (uint32_t index = 0; index < (component)->size; index++) \
+        for (struct node *name = &graph->nodes[member_of(component, index)]; name; name = NULL)
+
 // ---- graph.c ----
 
 void *map_shared(size_t size); // zeroed, and out of the way of the program's mappings; or NULL
@@ -137,6 +142,11 @@ void end_paths(void);
 
 typedef bool edge_test(const struct node *from, const struct edge *edge);
 
+static inline bool any_edge(const struct node *from, const struct edge *edge)
+{
+    return (void)from, (void)edge, true;
+}
+
 // Finds the shortest paths from a node, by edges that pass the test, and sets `parents`. Stops at
 // the first edge that passes `is_goal`, if there is such a test, and gives it; or else NO_NODE.
 uint32_t search_from(const struct graph *graph, uint32_t start, edge_test *may_take,
@@ -160,5 +170,5 @@ struct component {
 // Calls `visit` for each, and for each after those that it leads to. Stops if that returns true.
 bool find_components(const struct graph *graph, edge_test *may_take,
                      bool (*visit)(const struct component *));
-uint32_t member_of(const struct component *component, uint32_t index); // during its visit
+uint32_t member_of(const struct component *component, uint32_t index);
 bool is_in_component(uint32_t node, const struct component *component);

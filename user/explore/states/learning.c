@@ -3,7 +3,6 @@
 
 #include <string.h>
 
-#define WORD_SIZE 4
 #define LEAST_LEARNING 100 // edges, after a lesson, in which to learn more before starting again
 
 // A child has its parent's values, so what steers one process steers them all.
@@ -112,87 +111,6 @@ static void learn_store(struct word *word, struct call *call)
         note_lesson(false);
 }
 
-void note_holding(location before, location after)
-{
-    if (record->plan.method != METHOD_STATES || !record->plan.checks_misuse)
-        return;
-    location *held = running->trail->held;
-    for (int i = 0; i < 2; i++, held++) {
-        if (*held == before) {
-            *held = after;
-            after = 0;
-        }
-    }
-}
-
-void note_ownership(const volatile void *lock, int change)
-{
-    if (record->plan.method == METHOD_STATES && record->plan.checks_misuse)
-        running->trail->owned += change * scramble(location_of(lock));
-}
-
-static void drop_guard(struct word *word)
-{
-    if (word->guard > UNGUARDED && word->is_contested)
-        note_lesson(true);
-    word->guard = UNGUARDED;
-}
-
-// Whether every plain access to it has been under one mutex, as this one is. Then none can race.
-static bool stays_guarded(location place)
-{
-    const location *held = running->trail->held;
-    struct word *word = word_at(place);
-    if (!word || word->guard == UNGUARDED)
-        return false;
-    word->guard = word->guard ?: held[0] ?: held[1];
-    if (word->guard && (word->guard == held[0] || word->guard == held[1]))
-        return true;
-    drop_guard(word);
-    return false;
-}
-
-static void widen(struct range *range, struct range more)
-{
-    if (more.to)
-        *range = (struct range){range->to ? LESSER(range->from, more.from) : more.from,
-                                GREATER(range->to, more.to)};
-}
-
-// It could race with what another task does next, so it is part of the state until this one's next
-// choice.
-void note_plain_use(const struct step *step)
-{
-    struct trail *trail = running->trail;
-    bool is_guarded = true;
-    if (has_joined_all() || record->plan.races == RACES_IGNORED)
-        return;
-    for (location at = step->object & -WORD_SIZE; at < step->object + step->size; at += WORD_SIZE)
-        is_guarded &= stays_guarded(at);
-    if (!is_guarded && is_contested(step->object, step->size) &&
-        !has_accessed_since(step, trail->first_access)) {
-        trail->accesses += mix(step->object, 2UL * step->size + !only_reads(step));
-        widen(only_reads(step) ? &trail->read : &trail->written,
-              (struct range){step->object, step->object + step->size});
-    }
-}
-
-void close_accesses(struct task *task)
-{
-    task->trail->accesses = 0;
-    task->trail->read = task->trail->written = (struct range){0};
-    task->trail->first_access = task->steps + 1;
-}
-
-// The others have yet to learn of them.
-void inherit_accesses(struct task *ended)
-{
-    running->trail->accesses += ended->trail->accesses;
-    widen(&running->trail->read, ended->trail->read);
-    widen(&running->trail->written, ended->trail->written);
-    close_accesses(ended);
-}
-
 static void learn_unseen_use(struct word *word)
 {
     drop_guard(word);
@@ -214,10 +132,8 @@ void learn_copies(const struct function *function, uintptr_t frame)
     location cell = private_base + frame - CELL_SIZE_IN_BYTES;
     for (cell_set rest = function->copied_cells; rest; rest >>= 1, cell -= CELL_SIZE_IN_BYTES) {
         struct word *word = rest & 1 ? add_word(cell) : NULL;
-        if (word && !word->is_copied) {
-            word->is_copied = true;
+        if (word)
             learn_unseen_use(word);
-        }
     }
 }
 
@@ -259,17 +175,12 @@ static bool learn_of_frame(location place, size_t size, bool is_read)
         return false;
     if (is_read)
         learn_reach(call, offset, size);
+    if (!is_on_own_stack(address) &&
+        call->function->copied_cells & cells_touching(offset, (intptr_t)size))
+        beyond_proof_at(UNSEEN_COPY, call->site);
     if (!is_on_own_stack(address) && call->function->may_copy_anywhere)
         assume(ASSUMES_UNSHARED_COPIES, call->site, 0);
     return call->function->may_copy_anywhere;
-}
-
-static void refuse_if_copied(uintptr_t address)
-{
-    intptr_t offset;
-    const struct call *call = is_on_own_stack(address) ? NULL : call_around(address, &offset);
-    if (call && call->function->copied_cells & cells_touching(offset, 1))
-        beyond_proof_at(UNSEEN_COPY, call->site);
 }
 
 void learn_access(const struct step *step, bool read_steers)
@@ -293,8 +204,6 @@ void learn_access(const struct step *step, bool read_steers)
         learn_sharing(word, is_write, is_plain_access(step->operation));
         if (!is_plain_access(step->operation) && has_rivals())
             drop_guard(word);
-        if (word->is_copied)
-            refuse_if_copied(at - private_base);
         if (may_be_copied)
             learn_pointer(word);
         if ((reads && read_steers) || may_be_copied)

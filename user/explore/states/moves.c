@@ -273,10 +273,12 @@ static bool has_other_state(const struct rules *rules)
 
 static uint64_t find_background(void)
 {
+    if (has_other_state(&record->states->rules))
+        return 0;
     uint64_t hash = mix(hash_surroundings() + this_process->hidden_hash, run->task_count);
     for_each_task (task)
         hash += task->state == TASK_ENDED ? task->trail->hash : 0;
-    return has_other_state(&record->states->rules) ? 0 : hash;
+    return hash;
 }
 
 void end_move(struct level *next, const struct stop *stop, uint64_t hash)

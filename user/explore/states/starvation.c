@@ -1,8 +1,6 @@
 // A thread that can wait for ever, while others go on.
 #include "user/explore/states/verdicts.h"
 
-#include <string.h>
-
 static task_set victim;
 
 // A task starves if, in a fair loop, it never does something that it still could do.
@@ -11,7 +9,7 @@ static uint32_t site_of_try;
 
 static bool is_the_try(const struct node *from, const struct edge *edge)
 {
-    return from->kind == NODE_OF_TASKS && 1U << edge->way == victim && edge->site == site_of_try;
+    return is_picked(from, edge, victim) && edge->site == site_of_try;
 }
 
 static bool ends_victim(const struct edge *edge)
@@ -44,65 +42,43 @@ static bool is_no_progress(const struct node *from, const struct edge *edge)
               (is_the_try(from, edge) && !(edge->flags & EDGE_IS_REFUSED))));
 }
 
-static bool tries_in(const struct component *component)
-{
-    for (uint32_t i = 0; i < component->size; i++) {
-        const struct node *node = &graph->nodes[member_of(component, i)];
-        for_each_edge (edge, node)
-            if (is_the_try(node, edge) && is_no_progress(node, edge) &&
-                is_in_component(edge->to, component))
-                return true;
-    }
-    return false;
-}
-
-static bool is_in_loop[UINT8_MAX + 1]; // for each site
+static site_bits victims_loop;
 
 static bool leaves_loop(const struct node *from, const struct edge *edge)
 {
     return edge->movers & victim &&
-           ((from->kind == NODE_OF_TASKS && 1U << edge->way == victim && !is_in_loop[edge->site]) ||
+           ((is_picked(from, edge, victim) && !has_site(&victims_loop, edge->site)) ||
             ends_victim(edge));
 }
 
 // A thread that makes all of its calls in each round, and finds nothing to do, is not waiting.
-static bool is_in_inner_loop(const struct component *component)
-{
-    memset(is_in_loop, false, sizeof is_in_loop);
-    for (uint32_t i = 0; i < component->size; i++) {
-        const struct node *node = &graph->nodes[member_of(component, i)];
-        for_each_edge (edge, node)
-            is_in_loop[edge->site] |= node->kind == NODE_OF_TASKS && 1U << edge->way == victim &&
-                                      is_in_component(edge->to, component);
-    }
-    return search_from(graph, component->node, is_before_exit, leaves_loop) != NO_NODE;
-}
-
 static bool is_waiting_in(const struct component *component)
 {
+    victims_loop = sites_in(component, victim);
+    if (deed == SUCCEEDING_IN_A_TRY)
+        return has_site(&victims_loop, site_of_try);
     return !((component->passers | doers_in(component, EDGE_PRINTS)) & victim) ||
-           is_in_inner_loop(component);
+           search_from(graph, component->node, is_before_exit, leaves_loop) != NO_NODE;
 }
 
 static bool starves(const struct component *component)
 {
     const struct node *node = node_with_leavers(component);
-    bool waits = deed == ANY_STEP              ? !(node->joiners & victim)
-                 : deed == SUCCEEDING_IN_A_TRY ? tries_in(component)
-                                               : component->movers & victim;
-    return is_fair_without_exit(component) && node->alive & victim & ~leavers_at(node) && waits &&
+    task_set candidates = deed == ANY_STEP ? ~node->joiners : component->movers;
+    return is_fair_without_exit(component) &&
+           victim & candidates & node->alive & ~leavers_at(node) && is_waiting_in(component) &&
            search_from(graph, component->node, is_before_exit, is_progress) != NO_NODE &&
-           (deed == SUCCEEDING_IN_A_TRY || is_waiting_in(component)) &&
            accuse(component, is_no_progress, ENDING_STARVATION, victim);
 }
 
 static bool starves_at_a_try(void)
 {
-    bool is_refused[UINT8_MAX + 1] = {false};
+    site_bits refused = {0};
     for (const struct edge *edge = graph->edges; edge < graph->edges + graph->edge_count; edge++)
-        is_refused[edge->site] |= edge->flags & EDGE_IS_REFUSED && 1U << edge->way == victim;
+        if (edge->flags & EDGE_IS_REFUSED && 1U << edge->way == victim)
+            add_site(&refused, edge->site);
     for (site_of_try = 1; site_of_try <= graph->site_count; site_of_try++)
-        if (is_refused[site_of_try] && find_components(graph, is_no_progress, starves))
+        if (has_site(&refused, site_of_try) && find_components(graph, is_no_progress, starves))
             return true;
     return false;
 }

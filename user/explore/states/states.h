@@ -9,6 +9,7 @@
 #define MAX_DEPTH (1 << 16)
 #define WORD_TABLE_SIZE (1 << 15)
 #define SKETCH_BITS 4096
+#define TASK_NUMBERS (FIRST_SHARED + SPACE_SIZE - 8) // stands for them, as they have no address
 
 // How the search tells states apart, and where it makes a choice. It starts as hopeful as it can.
 // When a run shows that it must be more careful, it starts again with what it has learnt.
@@ -30,6 +31,7 @@ struct rules {
     bool runs_every_edge;     // since a move from the table has not led where a run does
 };
 
+#define WORD_SIZE 4
 #define UNGUARDED 1
 
 // What has been learnt of 4 bytes of the program's memory. The last five are part of the rules.
@@ -41,7 +43,7 @@ struct word {
     uint16_t records;    // ...and how often that has changed
     bool is_written : 1; // likewise
     bool has_plain_use : 1, is_stored_to : 1, steers : 1, is_deadline : 1;
-    bool has_use_by_pointer : 1, has_several_users : 1, is_copied : 1;
+    bool has_use_by_pointer : 1, has_several_users : 1;
     bool is_librarys : 1;        // it is in a block of the library's, which reads that with no hook
     bool is_exposed : 1;         // it is on a stack, and a pointer reaches it
     bool is_contested : 1;       // several tasks use it, and one writes
@@ -194,14 +196,17 @@ static inline uint32_t idle_part(uint32_t value)
 
 struct task *states_choose(void);
 uint32_t states_choose_value(enum choice_kind kind, uint32_t count);
-void states_note_leaver(const struct task *task); // it ends others, in this edge
-void states_open_step(const struct step *step);
-void states_note_step(const struct step *step, bool has_changed);
 void states_note_ending(enum ending ending, int code,
                         uint32_t site); // returns only if the run is really to end
 
 // What the stop would be, after a move from the table. Returns false if that may be a deadlock.
 bool describe_stop(struct stop *stop, const struct move *move);
+
+// ---- effects.c ----
+
+void states_open_step(const struct step *step);
+void states_note_step(const struct step *step, bool has_changed);
+void states_note_leaver(const struct task *task); // it ends others, in this edge
 
 // ---- stops.c ----
 
@@ -268,11 +273,6 @@ bool is_pointed_at(uintptr_t start, size_t size);
 
 struct word *word_at(location place); // or NULL
 void learn_access(const struct step *step, bool read_steers);
-void note_holding(location before, location after);         // the running task locks or unlocks
-void note_ownership(const volatile void *lock, int change); // of a spinlock or a read lock
-void note_plain_use(const struct step *step);
-void close_accesses(struct task *task);    // no other task can be next to them any more
-void inherit_accesses(struct task *ended); // the running task has joined it
 void learn_use(location place, size_t size,
                bool is_write); // by the library, which orders it by itself
 void learn_librarys_block(location place, size_t size);
@@ -294,6 +294,20 @@ void assume(enum assumption assumption, uint32_t site, uint32_t number);
             note_lesson(true);                                                                \
         }                                                                                     \
     } while (0)
+
+static inline bool is_plain_and_local(const struct step *step)
+{
+    return record->plan.races != RACES_IGNORED || !is_contested(step->object, step->size);
+}
+
+// ---- guards.c ----
+
+void note_holding(location before, location after);         // the running task locks or unlocks
+void note_ownership(const volatile void *lock, int change); // of a spinlock or a read lock
+void note_plain_use(const struct step *step);
+void close_accesses(struct task *task);    // no other task can be next to them any more
+void inherit_accesses(struct task *ended); // the running task has joined it
+void drop_guard(struct word *word);
 
 // ---- verdicts.c ----
 

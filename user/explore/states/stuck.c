@@ -32,8 +32,7 @@ struct loop loop_of(const struct component *component)
                         component->sites,
                         component->has_exit,
                         ~(site_bits){0}};
-    for (uint32_t i = 0; i < component->size; i++) {
-        const struct node *node = &graph->nodes[member_of(component, i)];
+    for_each_member (node, component) {
         site_bits waits = {0};
         for (size_t j = 0; j < sizeof node->waits && node->waits[j]; j++)
             add_site(&waits, node->waits[j]);

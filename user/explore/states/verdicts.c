@@ -4,30 +4,38 @@
 struct graph *graph;
 struct verdict *verdict;
 
+bool stays_in(const struct component *component, const struct node *from, const struct edge *edge)
+{
+    return is_in_component(edge->to, component) && component->may_take(from, edge);
+}
+
 task_set doers_in(const struct component *component, unsigned flags)
 {
     task_set doers = 0;
-    for (uint32_t i = 0; i < component->size && component->flags & flags; i++) {
-        const struct node *node = &graph->nodes[member_of(component, i)];
-        for_each_edge (edge, node)
-            if (edge->flags & flags && is_in_component(edge->to, component) &&
-                component->may_take(node, edge))
-                doers |= edge->movers;
-    }
+    if (component->flags & flags)
+        for_each_member (node, component)
+            for_each_edge (edge, node)
+                doers |= edge->flags & flags && stays_in(component, node, edge) ? edge->movers : 0;
     return doers;
+}
+
+site_bits sites_in(const struct component *component, task_set tasks)
+{
+    site_bits sites = {0};
+    for_each_member (node, component)
+        for_each_edge (edge, node)
+            if (is_picked(node, edge, tasks) && stays_in(component, node, edge))
+                add_site(&sites, edge->site);
+    return sites;
 }
 
 void assume_of(const struct component *component, task_set tasks, enum assumption assumption)
 {
-    uint32_t site = 0;
-    for (uint32_t i = 0; i < component->size && !is_in_program(site); i++) {
-        const struct node *node = &graph->nodes[member_of(component, i)];
-        for_each_edge (edge, node)
-            if (node->kind == NODE_OF_TASKS && 1U << edge->way & tasks &&
-                is_in_component(edge->to, component))
-                site = graph->sites[edge->site];
-    }
-    assume(assumption, is_in_program(site) ? site : 0, 0);
+    site_bits sites = sites_in(component, tasks);
+    uint32_t site = graph->site_count;
+    while (site && !(has_site(&sites, site) && is_in_program(graph->sites[site])))
+        site--;
+    assume(assumption, graph->sites[site], 0);
 }
 
 // ---- Progress, for the marks of a critical section ----
@@ -44,8 +52,8 @@ static bool keeps_out_idly(const struct node *from, const struct edge *edge)
 
 static bool has_way_out(const struct component *component)
 {
-    for (uint32_t i = 0; i < component->size; i++)
-        for_each_edge (edge, &graph->nodes[member_of(component, i)])
+    for_each_member (member, component)
+        for_each_edge (edge, member)
             if (ends_nobody(NULL, edge) && !is_in_component(edge->to, component))
                 return true;
     return false;

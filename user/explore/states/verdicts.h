@@ -24,6 +24,11 @@ static inline bool is_before_exit(const struct node *from, const struct edge *ed
     return is_sure(from, edge) && ends_nobody(from, edge);
 }
 
+static inline bool is_picked(const struct node *from, const struct edge *edge, task_set tasks)
+{
+    return from->kind == NODE_OF_TASKS && 1U << edge->way & tasks;
+}
+
 static inline bool is_fair(const struct component *component)
 {
     return component->has_cycle && !component->depends_on_rand &&
@@ -32,8 +37,13 @@ static inline bool is_fair(const struct component *component)
 
 // ---- verdicts.c ----
 
+bool stays_in(const struct component *component, const struct node *from, const struct edge *edge);
+
 // The tasks that move in an edge inside it which has any of these flags.
 task_set doers_in(const struct component *component, unsigned flags);
+
+// The places at which these tasks go round in it.
+site_bits sites_in(const struct component *component, task_set tasks);
 
 // For what may be a bug, and may be meant. It names a line at which one of the tasks goes round.
 void assume_of(const struct component *component, task_set tasks, enum assumption assumption);

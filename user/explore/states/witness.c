@@ -4,11 +4,6 @@
 static struct component found; // by the last search for one
 static uint32_t goal;          // a node, for is_goal_node
 
-static bool any_edge(const struct node *from, const struct edge *edge)
-{
-    return (void)from, (void)edge, true;
-}
-
 static bool is_goal_node(const struct node *from, const struct edge *edge)
 {
     return (void)from, edge->to == goal;
@@ -61,13 +56,13 @@ static bool may_be_due(const struct node *from, const struct edge *edge)
 static bool let_time_pass(const struct component *component)
 {
     task_set waiting = 0;
-    for (uint32_t i = 0; i < component->size; i++)
-        for_each_edge (edge, &graph->nodes[member_of(component, i)])
+    for_each_member (member, component)
+        for_each_edge (edge, member)
             waiting |= is_due(NULL, edge) ? 0 : 1U << edge->way;
     if (waiting && component->has_cycle &&
         !(component->always_enabled & ~component->movers & ~waiting))
-        for (uint32_t i = 0; i < component->size; i++)
-            for_each_edge (edge, &graph->nodes[member_of(component, i)])
+        for_each_member (member, component)
+            for_each_edge (edge, member)
                 edge->flags &= ~(EDGE_IS_HASTY | EDGE_MAY_BE_DUE);
     return false;
 }
