@@ -30,10 +30,11 @@ SOURCE_FLAGS += -D_REENTRANT -D__linux__ -D__unix__ -D__turnstile__ \
 UNEXPANDED := memcpy memmove mempcpy memset memcmp memchr bcopy bzero bcmp strcpy stpcpy strncpy \
     stpncpy strcat strncat strcmp strncmp sprintf snprintf
 # A hook knows the program's calls from the library's by where they return to. A load that is moved
-# out of a loop may be one that the program never makes.
+# out of a loop, or split off a copy of a struct, may be one that the program never makes.
 FLAGS_explore := -fsanitize=thread -fsanitize-coverage=trace-pc -DTURNSTILE_EXPLORE \
     -fno-optimize-sibling-calls -fno-shrink-wrap -Wno-tsan -include user/explore/hooks/blocks.h \
-    -fno-tree-loop-im --param=tsan-distinguish-volatile=1 $(UNEXPANDED:%=-fno-builtin-%)
+    -fno-tree-loop-im -fno-tree-sra --param=tsan-distinguish-volatile=1 \
+    $(UNEXPANDED:%=-fno-builtin-%)
 # The library is not instrumented, but under `explore` it takes its system calls to the hooks.
 HOOKED_LIBRARY_FLAGS := $(USER_FLAGS) -Og -g1 $(READABLE_FRAMES) -DTURNSTILE_EXPLORE
 SHARED_LIBRARY_FLAGS := $(USER_FLAGS) -O1 $(READABLE_FRAMES) -DTURNSTILE_EXPLORE

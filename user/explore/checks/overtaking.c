@@ -109,7 +109,7 @@ void watch_protocol(const struct step *step, uint64_t value_before)
 {
     struct candidate *request = running->request;
     if ((is_plain_access(step->operation) && is_on_own_stack(step->address)) ||
-        step->operation == OP_LIBRARY)
+        step->operation == OP_LIBRARY || step->operation == OP_LOOK)
         return;
     uint64_t effect = effect_of(step, value_before);
     if (effect)

@@ -64,6 +64,7 @@ struct function {
     cell_set reachable_cells;         // that a pointer may reach, if it is not optimized
     cell_set copied_cells;            // those of them that it uses with no hook
     bool may_copy_anywhere;           // in its frame, since the cell is not known
+    bool may_read_unseen;             // elsewhere; in optimized code that is not sure
     uint32_t unseen_copy;             // the site of any other access that has none
     register_set steering_arguments, steering_results;
 
@@ -134,6 +135,9 @@ static inline bool result_steers(const struct call *call)
 // ---- patterns.c ----
 
 uint32_t find_atomic_instruction(void); // in the program: gives a site, or 0
+
+// For the hook of a write. Before a copy of a struct, the hook of its read comes in between.
+bool stores_at_once(uint32_t site);
 
 // If unoptimized code takes the call's result modulo a constant at once: that constant. Otherwise
 // 0.

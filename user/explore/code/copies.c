@@ -131,6 +131,7 @@ void find_copies(struct function *function)
         if (is_access && !is_announced(&scan, &next, at)) {
             if (function->is_unoptimized || (next.kind == STORES && scan.follows_program))
                 function->unseen_copy = at + 2;
+            function->may_read_unseen |= next.kind == LOADS;
             if (next.kind == STORES && scan.registers[next.base].is_first_argument)
                 scan.unseen_result = at + 2;
             scan.unseen_load =
@@ -138,8 +139,8 @@ void find_copies(struct function *function)
                     ? at + 2
                     : scan.unseen_load;
         }
-        if (next.kind == CALLS && scan.unseen_load && next.offset &&
-            is_in_program(at + next.offset))
+        if (next.kind == CALLS && scan.unseen_load &&
+            (!next.offset || is_in_program(at + next.offset)))
             function->unseen_copy = scan.unseen_load;
         if (next.kind == CALLS)
             note_call(&scan, next.offset ? at + next.offset : 0);

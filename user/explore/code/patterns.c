@@ -11,6 +11,13 @@ uint32_t find_atomic_instruction(void)
     return 0;
 }
 
+bool stores_at_once(uint32_t site)
+{
+    while (decode(site).kind != STORES && decode(site).kind != CALLS)
+        site += decode(site).length;
+    return decode(site).kind == STORES;
+}
+
 enum holding { UNKNOWN, RESULT, PART };
 
 static enum holding holding_after(const struct instruction *next, const enum holding *holds)

@@ -13,7 +13,7 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
     [ASSUMES_DRAW_VALUES] =
         "rand steers the program at %s, and only its remainder matters: each one was tried.",
     [ASSUMES_CLOCK] = "The time steers the program at %s, and only one clock was tried.",
-    [ASSUMES_PROCESS_ID] = "The process id is used at %s, and only one was tried.",
+    [ASSUMES_ID] = "A process id, thread id or CPU number is used at %s, and only one was tried.",
     [ASSUMES_FRESH_ADDRESSES] =
         "malloc does not give an address again while the program still holds it.",
     [ASSUMES_CHILD_STATUS] =
@@ -24,7 +24,7 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
     [ASSUMES_RESTORED_ERRNO] =
         "It is not run on Linux, where a handler's change to errno lasts. Save and restore errno.",
     [ASSUMES_CANCEL_POINTS] =
-        "A thread is not cancelled while it prints, though Linux may do that.",
+        "A thread is not cancelled in printf or the rest of <stdio.h>, though Linux may do that.",
     [ASSUMES_NO_BUS_ERROR] = "The mapping from %s is not used beyond the end of its file.",
     [ASSUMES_WRITTEN_LOCALS] =
         "The function at %s gives each local a value before it reads it. Check that it does.",

@@ -16,7 +16,7 @@ static bool uses_weak_memory(int order)
     pause_search(PAUSED_TO_LEARN);
 }
 
-void treat_as_relaxed(void)
+void treat_as_relaxed(bool is_librarys)
 {
     const struct step *step = &running->step;
     bool is_own = is_on_own_stack(step->address)
@@ -26,7 +26,8 @@ void treat_as_relaxed(void)
                             running->stack_slot;
     if (is_own || !uses_weak_memory(__ATOMIC_RELAXED))
         return;
-    if (step->size > 8 || step->size & (step->size - 1))
+    if (is_librarys || step->size > 8 || step->size & (step->size - 1) ||
+        (step->operation == OP_WRITE && !stores_at_once(step->site)))
         weak_copy();
     else
         weak_access(step->operation == OP_READ ? OP_LOAD : OP_STORE, __ATOMIC_RELAXED, 0, NULL);
@@ -180,13 +181,13 @@ void __tsan_atomic_signal_fence(int order)
     }
 
 // On weak memory a volatile access is a relaxed atomic one, as it is to the processor.
-#define VOLATILE_HOOK(name, plain, atomic, size)                                         \
-    void __tsan_volatile_##name##size(const void *address)                               \
-    {                                                                                    \
-        if (!is_weak() || (size) > 8)                                                    \
-            access_memory(plain, address, size, CALL_SITE);                              \
-        else                                                                             \
-            access_atomically(atomic, address, size, __ATOMIC_RELAXED, CALL_SITE, true); \
+#define VOLATILE_HOOK(name, plain, atomic, size)                                             \
+    void __tsan_volatile_##name##size(const void *address)                                   \
+    {                                                                                        \
+        if (!is_weak() || (size) > 8 || ((plain) == OP_WRITE && !stores_at_once(CALL_SITE))) \
+            access_memory(plain, address, size, CALL_SITE);                                  \
+        else                                                                                 \
+            access_atomically(atomic, address, size, __ATOMIC_RELAXED, CALL_SITE, true);     \
     }
 #define VOLATILE_HOOKS(size) \
     VOLATILE_HOOK(read, OP_READ, OP_LOAD, size) VOLATILE_HOOK(write, OP_WRITE, OP_STORE, size)

@@ -1,4 +1,4 @@
-// What a program may use to vary itself: rand, the clock and its process id. Every run gives them
+// What a program may use to vary itself: rand, the clock and its ids. Every run gives them
 // the same values. So a proof tries others, or names them as an assumption, if they steer the
 // program.
 #include "user/explore/hooks/hooks.h"
@@ -144,9 +144,18 @@ WRAP(clock_t, clock, void)
     return __real_clock();
 }
 
-WRAP(pid_t, getpid, void)
-{
-    if (running && is_in_program(CALL_SITE) && is_steering(CALL_SITE))
-        assume(ASSUMES_PROCESS_ID, CALL_SITE, 0);
-    return __real_getpid();
-}
+// ---- Ids ----
+
+#define TELLS_ID(type, name, steers)                                  \
+    WRAP(type, name, void)                                            \
+    {                                                                 \
+        if (running && is_in_program(CALL_SITE) && steers(CALL_SITE)) \
+            assume(ASSUMES_ID, CALL_SITE, 0);                         \
+        return __real_##name();                                       \
+    }
+
+TELLS_ID(pid_t, getpid, is_steering)
+TELLS_ID(int, sched_getcpu, is_steering)
+// Most programs only compare these, or pass them on.
+TELLS_ID(pthread_t, pthread_self, modulus_after)
+TELLS_ID(pid_t, gettid, modulus_after)

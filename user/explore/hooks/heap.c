@@ -54,7 +54,7 @@ static void release_block(void *block, uint32_t site)
 static void *reallocate(void *block, size_t size, uint32_t site)
 {
     if (block && !is_block(block)) {
-        access_memory(OP_READ, block, 1, site);
+        access_in_call(OP_READ, block, 1, site);
         return note_allocation(__real_realloc(block, size), size);
     }
     void *moved = size || !block ? allocate(size, 0, false, site) : NULL;

@@ -15,6 +15,8 @@ void access_memory(enum operation operation, const volatile void *address, size_
 
 // The same for what a function of the library does to the program's memory. A value is *shown* if
 // it is only printed, or sets the length of a wait.
+void access_in_call(enum operation operation, const volatile void *address, size_t size,
+                    uint32_t site);
 void see_read(const volatile void *address, size_t size, uint32_t site);
 void see_write(const volatile void *address, size_t size, uint32_t site);
 void see_shown(const volatile void *address, size_t size, uint32_t site);
@@ -30,7 +32,7 @@ void miss_call(const char *name, uint32_t site);         // it does something th
 void await_free(enum wait_kind kind, const volatile void *object, size_t size, unsigned state);
 
 // atomics.c: on weak memory, a plain access that may race counts as a relaxed atomic one.
-void treat_as_relaxed(void);
+void treat_as_relaxed(bool is_librarys);
 void announce_futex(uint32_t *word);
 
 // machine.c: a plain access is no step there, since no other thread could come before it.

@@ -33,22 +33,34 @@ void __explore_use_library(struct __lock *lock)
             see_pointer_argument(index,
                                  program_site()); // what fprintf writes there may be read back
     note_use(location_of(lock), sizeof lock->header.word, false);
-    if (!has_rivals() || (is_console && !record->plan.judges_output && !run->has_redirected) ||
-        (!is_stream && lock != LIBRARY_LOCK) ||
+    if (!has_rivals() || (!is_stream && lock != LIBRARY_LOCK) ||
         (lock->header.word & MUTEX_OWNER) == FIRST_ID + (uint32_t)running->number)
         return;
+    if (is_console && !record->plan.judges_output && !run->has_redirected) {
+        announce_look();
+        return;
+    }
     take_step(OP_LIBRARY, (uintptr_t)(is_console ? &__standard_streams[1].lock : lock), 0,
               program_site());
     if (record->plan.method == METHOD_STATES)
         learn_use(running->step.object, 1, true);
 }
 
-void __explore_use_closed(struct __lock *lock)
+void __explore_check_stream(const FILE *file)
 {
-    if (!running || !record->plan.checks_memory)
+    if (!running || !record->plan.checks_memory || file->descriptor >= 0 ||
+        (uintptr_t)file - (uintptr_t)__standard_streams < sizeof __standard_streams)
         return;
-    take_step(OP_LIBRARY, (uintptr_t)lock, 0, program_site());
+    take_step(OP_LIBRARY, (uintptr_t)&file->lock, 0, program_site());
     end_run(ENDING_MISUSE, MISUSE_CLOSED, running->step.site);
+}
+
+// Any step will do, since each is a choice for a thread that may be cancelled.
+void __explore_test_cancel(void)
+{
+    if (running && record->plan.is_timeless && !is_at_stop && has_sibling(running) &&
+        !has_step_in_call())
+        announce_look();
 }
 
 // ---- The marks of <turnstile/critical.h> ----

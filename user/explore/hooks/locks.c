@@ -492,16 +492,24 @@ WRAP(int, pthread_once, pthread_once_t *once, void (*routine)(void))
     return acquired(once, __real_pthread_once(once, run_once_routine));
 }
 
+static void announce_stream_lock(enum operation operation, const FILE *file, uint32_t site)
+{
+    announce(operation, file, 1, site);
+    __explore_check_stream(file);
+    if (file == &__standard_streams[1] || file == &__standard_streams[2])
+        on_console_changed();
+}
+
 WRAP(void, flockfile, FILE *file)
 {
-    announce(OP_LOCK, file, 1, SITE);
+    announce_stream_lock(OP_LOCK, file, SITE);
     __real_flockfile(file);
     acquire(file);
 }
 
 WRAP(int, ftrylockfile, FILE *file)
 {
-    announce(OP_TRY_LOCK, file, 1, SITE);
+    announce_stream_lock(OP_TRY_LOCK, file, SITE);
     return acquired(file, __real_ftrylockfile(file));
 }
 

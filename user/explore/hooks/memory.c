@@ -4,9 +4,12 @@
 
 #include <time.h>
 
+// Who makes an access. Tokens of earlier formats count only the library's commonest as steps.
+enum maker { PROGRAM, COMMON_CALL, OTHER_CALL };
+
 // Until there is a second task nothing can race, so an access is no step unless it is at fault.
 static void use_memory(enum operation operation, const volatile void *address, size_t size,
-                       uint32_t site, bool is_step, bool steers)
+                       uint32_t site, enum maker maker, bool steers)
 {
     if (!running || size == 0 || !is_in_program(site))
         return;
@@ -15,7 +18,7 @@ static void use_memory(enum operation operation, const volatile void *address, s
     if (is_alone && record->plan.method != METHOD_STATES)
         return;
     size = LESSER(size, UINT32_MAX);
-    if (is_alone || !is_step) {
+    if (is_alone || (maker == OTHER_CALL && !plan_counts(THIRD_FORMAT))) {
         struct step step = {.object = location_of(address),
                             .address = (uintptr_t)address,
                             .site = site,
@@ -31,7 +34,7 @@ static void use_memory(enum operation operation, const volatile void *address, s
     }
     take_step(operation, (uintptr_t)address, size, site);
     if (is_weak() && record->plan.races == RACES_IGNORED && !ends_life(operation))
-        treat_as_relaxed();
+        treat_as_relaxed(maker != PROGRAM);
     inspect_access(&running->step, steers);
 }
 
@@ -46,17 +49,26 @@ __attribute__((noinline)) void access_memory(enum operation operation, const vol
         running && record->plan.method == METHOD_STATES && operation == OP_READ
             ? call_at(record->code, site)
             : NULL;
-    use_memory(operation, address, size, site, true, !call || !call->read_is_idle);
+    use_memory(operation, address, size, site, PROGRAM, !call || !call->read_is_idle);
+}
+
+void access_in_call(enum operation operation, const volatile void *address, size_t size,
+                    uint32_t site)
+{
+    if (running && run->before_access)
+        access_in_machine(operation, address, size, site);
+    else
+        use_memory(operation, address, size, site, COMMON_CALL, true);
 }
 
 void see_read(const volatile void *address, size_t size, uint32_t site)
 {
-    use_memory(OP_READ, address, size, site, plan_counts(THIRD_FORMAT), true);
+    use_memory(OP_READ, address, size, site, OTHER_CALL, true);
 }
 
 void see_write(const volatile void *address, size_t size, uint32_t site)
 {
-    use_memory(OP_WRITE, address, size, site, plan_counts(THIRD_FORMAT), true);
+    use_memory(OP_WRITE, address, size, site, OTHER_CALL, true);
 }
 
 // A text's bytes decide how many are printed; and on the heap, whether it ends inside its block.
@@ -72,14 +84,13 @@ void see_shown(const volatile void *address, size_t size, uint32_t site)
 {
     extern char __saved_start[];
     if (running && (uintptr_t)address >= (uintptr_t)__saved_start)
-        use_memory(OP_READ, address, size, site, plan_counts(THIRD_FORMAT),
+        use_memory(OP_READ, address, size, site, OTHER_CALL,
                    does_text_steer((uintptr_t)address, site));
 }
 
 void see_deadline(const struct timespec *time, uint32_t site)
 {
-    use_memory(OP_READ, time, time ? sizeof *time : 0, site, plan_counts(THIRD_FORMAT),
-               record->plan.runs_clock);
+    use_memory(OP_READ, time, time ? sizeof *time : 0, site, OTHER_CALL, record->plan.runs_clock);
     struct word *word = record->plan.method == METHOD_STATES ? word_at(location_of(time)) : NULL;
     if (word)
         word->is_deadline = true;

@@ -124,12 +124,6 @@ static void let_others_go_first(enum operation operation, uint32_t site)
         take_step(operation, 0, 0, site);
 }
 
-WRAP(void, pthread_testcancel, void)
-{
-    let_others_go_first(OP_YIELD, CALL_SITE);
-    __real_pthread_testcancel();
-}
-
 #define SETS_CANCELLING(name)                             \
     WRAP(int, name, int value, int *old)                  \
     {                                                     \

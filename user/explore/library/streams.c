@@ -1,6 +1,7 @@
 // printf, scanf and the rest of stdio. A stream's own state is under its lock.
 #define _GNU_SOURCE 1
 #include "user/explore/library/table.h"
+#include "user/lib/stdio/stream.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -134,7 +135,7 @@ static size_t measure(seer *see, const char *format, va_list arguments, uint32_t
 
 static void write_in_step(const volatile void *address, size_t size, uint32_t site)
 {
-    access_memory(OP_WRITE, address, size, site);
+    access_in_call(OP_WRITE, address, size, site);
 }
 
 static int print_into(seer *write, char *to, size_t size, const char *format, va_list arguments,
@@ -215,6 +216,24 @@ static void see_line_buffer(long buffer, long size, uint32_t site)
     PUT(size, size_t);
 }
 
+// ---- Closed streams ----
+
+// For the functions that do without __begin_call.
+static void see_stream(FILE *file)
+{
+    if (!file)
+        return;
+    __explore_use_library(&file->lock);
+    __explore_check_stream(file);
+}
+
+// A proof gives no stream twice: a pointer to a closed one must stay wrong.
+static void retire(FILE *file)
+{
+    if (record->plan.is_timeless)
+        file->descriptor = STREAM_IS_RETIRED;
+}
+
 // ---- The table ----
 
 // Each takes a format after these parameters, and then `arguments`: one by one, or as a list.
@@ -282,4 +301,10 @@ CALL(getdelim,  see_line_buffer(a, b, site), if (result > 0) WRITE(*(char **)a, 
 BEFORE(fopen,   READ_TEXT(a); READ_TEXT(b))
 BEFORE(freopen, READ_TEXT(a); READ_TEXT(b))
 BEFORE(fdopen,  READ_TEXT(b))
+AFTER(fclose,   retire((FILE *)a))
+BEFORE(fflush,  see_stream((FILE *)a))
+BEFORE(fileno,  see_stream((FILE *)a))
+BEFORE(setvbuf, see_stream((FILE *)a))
+BEFORE(setbuf,  see_stream((FILE *)a))
+BEFORE(setlinebuf, see_stream((FILE *)a))
 // clang-format on

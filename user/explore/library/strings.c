@@ -10,7 +10,7 @@
 
 // ---- The commonest are steps, so another thread may run between a read and a write. ----
 
-#define STEP(operation, address, size) access_memory(operation, (void *)(address), size, site)
+#define STEP(operation, address, size) access_in_call(operation, (void *)(address), size, site)
 
 // The length is measured again after the step, but the race check needs one before it.
 static size_t step_through(long text, size_t limit, uint32_t site)

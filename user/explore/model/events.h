@@ -9,6 +9,9 @@
 // `object` is an address, a file's location, or what struct step says.
 void take_step(enum operation operation, uintptr_t object, uint32_t size, uint32_t site);
 
+// In a timeless run: whether its latest step was taken in the call of the library that it is in.
+bool has_step_in_call(void);
+
 // Notes what came of the running task's latest step.
 void close_step(void);
 void finish_step(void); // the same, for the last one before another task or program takes over
@@ -60,6 +63,7 @@ void on_task_ended(void);
 void on_task_disturbed(
     const struct task *task); // by a signal, which may come between any two steps
 void on_signal_mattered(void);
+void on_console_changed(void); // it is closed, redirected or locked
 void on_handler_run(void);
 void on_taker_picked(void);       // of a signal that another thread could have taken
 void on_mapped_beyond_file(void); // on Linux, to use that part raises SIGBUS

@@ -39,14 +39,26 @@ static void note_file_call(long number, const long a[7], long result)
     }
     if (transfers && file->is_mapped && has_rivals() && !running->is_in_object)
         beyond_proof("a file is used both through a mapping, and by read or write");
-    file->history = mix(mix(mix(file->history, this_process->id), a[0] << 8 | number), result);
+    // It matters whether a close or a dup2 came before this, or after.
+    file->history = mix(file->history + this_process->file_history, this_process->id);
+    file->history = mix(mix(file->history, a[0] << 8 | number), result);
     if (transfers)
         file->history = mix_bytes(mix(file->history, a[3] ? a[4] : 0), (const char *)a[1], result);
-    else if (number == SYS_lock) // a later close would drop it, and an earlier one has not
-        file->history = mix_bytes(file->history + this_process->file_history, (const char *)a[1],
-                                  sizeof(struct file_lock));
+    else if (number == SYS_lock)
+        file->history = mix_bytes(file->history, (const char *)a[1], sizeof(struct file_lock));
     else
         file->history = mix(file->history, a[1]);
+}
+
+// That wipes memory with no access that a hook could see.
+static void refuse_to_shrink_mapping(long number, const long a[7])
+{
+    struct file_info info = {0};
+    bool truncates = number == SYS_open && a[1] & OPEN_TRUNCATE;
+    if (truncates || number == SYS_resize)
+        turnstile_syscall(truncates ? SYS_path_info : SYS_file_info, a[0], &info);
+    if (info.size > (truncates ? 0 : (uint64_t)a[1]) && file_with(info.identity)->is_mapped)
+        beyond_proof("a file that has been mapped is made shorter");
 }
 
 // A call that fails, or only asks, has changed nothing.
@@ -54,6 +66,8 @@ long tell_kernel(long number, const long a[7])
 {
     if (number == SYS_lock)
         on_processes_watched();
+    if (record->plan.is_timeless && !running->is_in_object)
+        refuse_to_shrink_mapping(number, a);
     long result = pass_on(number, a);
     if (!record->plan.is_timeless || result < 0)
         return result;

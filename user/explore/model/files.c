@@ -77,7 +77,6 @@ static long note_descriptor(long descriptor)
 // ---- Calls that may wait ----
 
 struct attempt {
-    enum operation operation;
     enum wait_kind kind;
     uint64_t deadline;
     bool may_wait;
@@ -97,8 +96,7 @@ static long try_call(long number, const long a[7])
 static long keep_trying(long number, const long arguments[7], struct attempt attempt)
 {
     location file = whole_file((int)arguments[0]);
-    on_file_used(file, (int)arguments[0]);
-    take_step(attempt.operation, file, 0, program_site());
+    running->step.object = file; // it may be another file than before the step
     long result;
     while ((result = try_call(number, arguments)) == -EAGAIN) {
         if (!attempt.may_wait) {
@@ -120,14 +118,15 @@ static long keep_trying(long number, const long arguments[7], struct attempt att
 // A write that waits does not return until all of it has gone.
 static long transfer(long number, const long a[7], const struct file_info *file)
 {
-    bool sends = number == SYS_write;
     bool may_wait = !(file->flags & FILE_NONBLOCKING) && !(a[3] & TRANSFER_NO_WAIT);
-    struct attempt attempt = {sends ? OP_SEND : OP_RECEIVE,
-                              sends ? WAIT_PIPE_WRITE : WAIT_PIPE_READ, FOREVER, may_wait};
+    struct attempt attempt = {number == SYS_write ? WAIT_PIPE_WRITE : WAIT_PIPE_READ, FOREVER,
+                              may_wait};
     if (number != SYS_write || file->kind != FILE_PIPE || !may_wait)
         return keep_trying(number, a, attempt);
     long done = 0;
     do {
+        if (done)
+            take_step(OP_SEND, whole_file((int)a[0]), 0, program_site());
         long count =
             keep_trying(number, (long[7]){a[0], a[1] + done, a[2] - done, a[3], a[4]}, attempt);
         if (count < 0)
@@ -140,12 +139,8 @@ static long transfer(long number, const long a[7], const struct file_info *file)
 static long lock_file(const long arguments[7])
 {
     struct file_lock *lock = (struct file_lock *)arguments[1];
-    enum operation operation = arguments[2] == LOCK_TEST ? OP_ASK
-                               : lock->type == LOCK_NONE ? OP_UNLOCK
-                                                         : OP_LOCK;
-    long result =
-        keep_trying(SYS_lock, arguments,
-                    (struct attempt){operation, WAIT_FILE_LOCK, arguments[3], arguments[3]});
+    long result = keep_trying(SYS_lock, arguments,
+                              (struct attempt){WAIT_FILE_LOCK, arguments[3], arguments[3]});
     for_each_process (process) {
         if (arguments[2] == LOCK_TEST && process->kernel_id == lock->process_id &&
             process->state == PROCESS_LIVE) {
@@ -224,12 +219,8 @@ static long standard_file_call(long number, const long arguments[7], struct file
             .kind = FILE_CONSOLE, .flags = file.flags, .identity = file.identity};
         return 0;
     case SYS_write:
-        if (record->plan.judges_output && has_rivals())
-            take_step(OP_SEND, 0, 0, program_site());
         return keep_output((const char *)arguments[1], arguments[2]);
     case SYS_read:
-        if (record->plan.is_timeless && has_rivals())
-            take_step(OP_RECEIVE, 0, 0, program_site());
         return give_input(descriptor, file.is_terminal, (char *)arguments[1], arguments[2]);
     case SYS_seek:
         return -ESPIPE;
@@ -238,32 +229,69 @@ static long standard_file_call(long number, const long arguments[7], struct file
     }
 }
 
+static enum operation operation_of(long number, const long arguments[7])
+{
+    switch (number) {
+    case SYS_read:
+        return OP_RECEIVE;
+    case SYS_write:
+        return OP_SEND;
+    case SYS_lock:
+        if (arguments[2] == LOCK_TEST)
+            return OP_ASK;
+        return ((struct file_lock *)arguments[1])->type == LOCK_NONE ? OP_UNLOCK : OP_LOCK;
+    case SYS_await_partner:
+    case SYS_close:
+    case SYS_duplicate:
+        return OP_NAME;
+    default:
+        return OP_ASK;
+    }
+}
+
+// The step comes first, since another task may change what the descriptor stands for.
+static void announce_use(long number, const long arguments[7])
+{
+    struct file_info file;
+    int descriptor = (int)arguments[0];
+    bool is_open = get_info(descriptor, &file) && descriptor != RECORD_DESCRIPTOR,
+         is_console = is_open && is_standard_file(&file),
+         may_wait = number == SYS_read || number == SYS_write || number == SYS_lock ||
+                    number == SYS_await_partner;
+    if (is_open && !is_console && may_wait) {
+        on_file_used(whole_file(descriptor), descriptor);
+        take_step(operation_of(number, arguments), whole_file(descriptor), 0, program_site());
+    } else if (is_console && number == SYS_write && record->plan.judges_output && has_rivals()) {
+        take_step(OP_SEND, 0, 0, program_site());
+    } else if (is_console && (number == SYS_write || number == SYS_file_info)) {
+        announce_look();
+    } else if (record->plan.is_timeless && has_rivals()) {
+        take_step(is_open && number != SYS_lock ? operation_of(number, arguments) : OP_NAME, 0, 0,
+                  program_site());
+    }
+}
+
 static long descriptor_call(long number, const long arguments[7])
 {
     struct file_info file = {0};
     int descriptor = (int)arguments[0];
-    if (record->plan.is_timeless && has_rivals() && !get_info(descriptor, &file))
-        take_step(OP_NAME, 0, 0, program_site()); // another thread may open it first
+    announce_use(number, arguments);
     if (!get_info(descriptor, &file) || descriptor == RECORD_DESCRIPTOR ||
         (number == SYS_duplicate && arguments[1] == RECORD_DESCRIPTOR))
         return -EBADF;
     if (number == SYS_close || number == SYS_duplicate) {
         int closed = number == SYS_close ? descriptor : (int)arguments[1];
         run->has_redirected |= closed == 1 || closed == 2;
-        if (record->plan.is_timeless && has_rivals() && closed >= 0)
-            take_step(OP_NAME, 0, 0, program_site()); // another may be about to use the pipe
+        if (get_info(closed, &file) && is_standard_file(&file))
+            on_console_changed();
         note_close(closed);
         return note_descriptor(tell_kernel(number, arguments));
     }
     if (is_standard_file(&file))
         return standard_file_call(number, arguments, file);
-    bool may_wait = number == SYS_read || number == SYS_write || number == SYS_lock;
-    if (record->plan.is_timeless && has_rivals() && !may_wait)
-        take_step(OP_ASK, 0, 0, program_site());
     switch (number) {
     case SYS_await_partner:
-        return keep_trying(number, arguments,
-                           (struct attempt){OP_NAME, WAIT_FIFO_OPEN, arguments[1], true});
+        return keep_trying(number, arguments, (struct attempt){WAIT_FIFO_OPEN, arguments[1], true});
     case SYS_lock:
         return lock_file(arguments);
     case SYS_file_info:

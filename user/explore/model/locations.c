@@ -78,8 +78,9 @@ long map_memory(const long arguments[7])
 {
     size_t length = whole_pages(arguments[0]);
     int descriptor = (int)arguments[2];
-    if (descriptor >= 0 && record->plan.is_timeless && has_rivals() && !running->is_in_object)
-        take_step(OP_ASK, 0, 0, program_site()); // another may be about to set its size
+    if (record->plan.is_timeless && has_rivals() && !running->is_in_object &&
+        (descriptor >= 0 || (has_live_sibling(running) && !has_step_in_call())))
+        take_step(OP_ASK, 0, 0, program_site()); // another may set its size, or take the address
     long address = turnstile_syscall(SYS_map, arguments[0], arguments[1], descriptor, arguments[3]);
     if (address == -ENOMEM && descriptor >= 0)
         refuse(NO_ROOM_FOR_FILES);

@@ -50,6 +50,15 @@ static inline bool is_sibling(const struct task *other, const struct task *task)
     return other != task && other->process == task->process && !has_been_joined(other);
 }
 
+// One that has ended counts too, since in another schedule it may be slower.
+static inline bool has_sibling(const struct task *task)
+{
+    for_each_task (other)
+        if (is_sibling(other, task))
+            return true;
+    return false;
+}
+
 static inline bool has_live_sibling(const struct task *task)
 {
     for_each_task (other)
@@ -263,6 +272,10 @@ void hurry_clock(void);
 long pass_on(long number, const long arguments[7]);     // to the kernel
 long tell_kernel(long number, const long arguments[7]); // the same, for a call on files
 long answer_call(long number, const long arguments[7]);
+
+// The library is about to look at what few programs let another thread change: the console, or
+// whether the caller has been cancelled. In a timeless run that is a step.
+void announce_look(void);
 
 void note_standard_files(void);
 bool is_standard_file(const struct file_info *file);

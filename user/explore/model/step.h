@@ -62,7 +62,8 @@
     X(ENTER, "enter")             \
     X(LEAVE, "leave")             \
     X(AWAIT, "await")             \
-    X(MASK, "use its signals")
+    X(MASK, "use its signals")    \
+    X(LOOK, "call the library")
 
 #define OPERATION_CONSTANT(name, word) OP_##name,
 enum operation { OPERATIONS(OPERATION_CONSTANT) };

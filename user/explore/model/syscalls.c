@@ -16,42 +16,65 @@ static long describe_process(struct process_info *info)
     return 0;
 }
 
-// In a proof, each call is a step unless it is known to take one itself, or to need none.
-static void announce_call(long number, const long arguments[7])
+void announce_look(void)
 {
-    bool is_announced = running->step.site == program_site() && running->step.operation != OP_ASK &&
-                        !is_access(running->step.operation);
-    if ((number == SYS_thread_info || number == SYS_thread_nice || number == SYS_thread_set_name) &&
-        !is_announced && has_live_sibling(running))
-        take_step(OP_ASK, 0, 0, program_site()); // another thread may use the same setting
+    if (record->plan.is_timeless && has_rivals() && !running->is_in_object && !run->before_access &&
+        program_site() && !(running->step.operation == OP_LOOK && has_step_in_call()))
+        take_step(OP_LOOK, 0, 0, program_site());
+}
+
+// Whether others could run before the call of the library that it is in, if that could matter.
+static bool is_announced(void)
+{
+    enum operation operation = running->step.operation;
+    return has_step_in_call() && is_call(operation) && operation != OP_ASK &&
+           operation != OP_LIBRARY && operation != OP_MASK && operation != OP_LOOK;
+}
+
+// In a proof, a call must take a step before it looks at anything that another task can change.
+static void announce_call(long number)
+{
     switch (number) {
-    case SYS_mutex_lock ... SYS_kill:
-    case SYS_thread_kill:
-    case SYS_signal_wait ... SYS_signal_return:
+    case SYS_mutex_lock ... SYS_thread_join: // these take their own
+    case SYS_yield ... SYS_sleep:
+    case SYS_exit ... SYS_wait:
+    case SYS_kill ... SYS_thread_kill:
     case SYS_grow_heap ... SYS_close:
-    case SYS_file_info ... SYS_await_partner:
+    case SYS_duplicate ... SYS_await_partner:
     case SYS_poll:
     case SYS_open ... SYS_rename:
+    case SYS_thread_set_ceiling: // and these concern only the caller
+    case SYS_thread_set_time_needed:
+    case SYS_process_info:
+    case SYS_signal_stack ... SYS_signal_return:
     case SYS_trace_mark ... SYS_describe:
         break;
-    case SYS_signal_action ... SYS_signal_pending:
-        if (running->step.site != program_site() || running->step.operation == OP_MASK ||
-            is_access(running->step.operation))
+    case SYS_signal_action ... SYS_signal_wait:
+        if (!is_announced())
             take_step(OP_MASK, 0, 0, program_site());
         break;
+    case SYS_thread_set_scheduling ... SYS_thread_set_affinity:
+    case SYS_thread_set_name ... SYS_thread_nice:
+    case SYS_current_hart:
+    case SYS_census:
     case SYS_process_group:
-        take_step(OP_ASK, 0, 0, program_site());
+        if (!is_announced())
+            take_step(OP_ASK, 0, 0, program_site());
         break;
-    default: // it uses what a process's threads share, such as the descriptors
-        if (has_live_sibling(running) && !(number == SYS_duplicate && arguments[1] >= 0))
+    case SYS_alarm: // other processes have their own
+    case SYS_pipe:
+        if (has_live_sibling(running))
             take_step(OP_NAME, 0, 0, program_site());
+        break;
+    default:
+        take_step(OP_NAME, 0, 0, program_site());
     }
 }
 
 long answer_call(long number, const long arguments[7])
 {
     if (record->plan.is_timeless && has_rivals() && !running->is_in_object && program_site())
-        announce_call(number, arguments);
+        announce_call(number);
     switch (number) {
     case SYS_mutex_lock ... SYS_word_waiters:
         return synchronization_call(number, arguments);

@@ -120,9 +120,6 @@ long thread_call(long number, const long arguments[7])
         return join(task, arguments[1]);
     if (!task || task->state == TASK_ENDED)
         return -ESRCH;
-    if (record->plan.is_timeless && has_rivals() && number != SYS_thread_info &&
-        number != SYS_thread_set_name)
-        take_step(OP_ASK, 0, 0, program_site()); // it changes who may run
     switch (number) {
     case SYS_thread_set_scheduling:
         return set_scheduling(task, (int)arguments[1], (int)arguments[2]);

@@ -87,6 +87,12 @@ void on_signal_mattered(void)
     LEARN(has_signals, true);
 }
 
+void on_console_changed(void)
+{
+    if (has_sibling(running))
+        LEARN(console_changes, true);
+}
+
 void on_handler_run(void)
 {
     if (record->plan.method == METHOD_STATES)

@@ -115,6 +115,12 @@ void close_step(void)
         log_step(step);
 }
 
+// To come to the same site again, the program must have begun another block of its code.
+bool has_step_in_call(void)
+{
+    return __explore_blocks.left == BLOCKS_PER_STEP && running->step.site == program_site();
+}
+
 void finish_step(void)
 {
     close_step();

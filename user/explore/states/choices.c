@@ -42,10 +42,8 @@ static bool may_release_at_once(const struct task *task)
 static bool may_fork_at_once(const struct task *task)
 {
     const struct rules *rules = &record->states->rules;
-    for_each_task (other)
-        if (is_sibling(other, task))
-            return false;
-    return !rules->has_signals && !rules->watches_processes && !is_contested(TASK_NUMBERS, 1);
+    return !has_sibling(task) && !rules->has_signals && !rules->watches_processes &&
+           !is_contested(TASK_NUMBERS, 1);
 }
 
 static bool has_local_step(const struct task *task)
@@ -72,6 +70,8 @@ static bool has_local_step(const struct task *task)
                !is_contested(step->object, 1);
     case OP_MASK:
         return !record->states->rules.has_signals;
+    case OP_LOOK:
+        return !record->states->rules.console_changes;
     case OP_CREATE:
         return !is_contested(TASK_NUMBERS, 1);
     case OP_FORK:

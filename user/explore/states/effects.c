@@ -37,6 +37,7 @@ static bool is_passed(const struct step *step, bool has_changed)
         return has_changed && is_contested(step->object, step->size);
     case OP_WAIT:
     case OP_SLEEP ... OP_DRAW:
+    case OP_LOOK:
         return false;
     default:
         return !has_failed(step) && !only_looks(step);

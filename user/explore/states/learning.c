@@ -47,7 +47,7 @@ static struct word *add_word(location place)
     struct word *word = slot_for(place);
     if (!word->place && !is_full()) {
         word->place = key_of(place);
-        word->steers = record->plan.is_exact;
+        word->steers = record->plan.is_exact || record->states->rules.has_unseen_reads;
         record->states->word_count++;
     }
     if (!word->place)
@@ -127,6 +127,8 @@ void learn_copies(const struct function *function, uintptr_t frame)
 {
     if (function->unseen_copy)
         beyond_proof_at(UNSEEN_COPY, function->unseen_copy);
+    if (function->may_read_unseen)
+        LEARN(has_unseen_reads, true);
     if (!function->is_unoptimized && has_rivals())
         assume(ASSUMES_UNSHARED_COPIES, function->start + 2, 0);
     location cell = private_base + frame - CELL_SIZE_IN_BYTES;
@@ -299,6 +301,7 @@ void adopt_rules(void)
         states->rules.has_weak_order |=
             word->may_race_unguarded &&
             (states->rules.looks_without_order || states->rules.has_hasty_failure);
+        word->steers |= states->rules.has_unseen_reads;
         word->is_idle = word->is_stored_to && !word->steers;
         states->idle_word_count += word->is_idle;
     }

@@ -194,7 +194,8 @@ void note_move_step(const struct step *step)
     enum operation operation = step->operation;
     if (!(is_access(operation) && !ends_life(operation)) &&
         !(operation >= OP_LOCK && operation <= OP_BARRIER) &&
-        !(operation >= OP_SLEEP && operation <= OP_COMPUTE) && operation != OP_DRAW)
+        !(operation >= OP_SLEEP && operation <= OP_COMPUTE) && operation != OP_DRAW &&
+        operation != OP_LOOK)
         drop_move();
     if (step->result != RESULT_BLOCKED || !step->object)
         return;

@@ -51,7 +51,7 @@ static void forget_history(void)
             object->newest->older = NULL;
 }
 
-static void begin_event(int order, bool writes)
+static void begin_event(int order, bool writes, bool is_copy)
 {
     const struct step *step = &running->step;
     if (run->history->count == MAX_EVENTS - 1)
@@ -59,7 +59,7 @@ static void begin_event(int order, bool writes)
     open_event = (struct weak_event){step->object,       step->size,
                                      step->site,         step->number,
                                      .task = step->task, .is_sequential = is_sequential(order),
-                                     .writes = writes};
+                                     .writes = writes,   .is_copy = is_copy};
     running->weak->has_open_event = true;
     add_known(&open_event.prior, &running->clock);
     open_event.before = open_event.prior;
@@ -71,12 +71,12 @@ static void begin_event(int order, bool writes)
             add_event(&open_event.distant, INDEX);
         bool overlaps =
             event->object < step->object + step->size && step->object < event->object + event->size;
-        bool is_alike =
-            event->object == step->object && event->size == step->size && step->size <= 8;
+        bool is_alike = event->object == step->object && event->size == step->size && !is_copy &&
+                        !event->is_copy;
         if (overlaps && !is_alike && (writes || event->writes) &&
             !has_event(&open_event.prior, INDEX))
-            beyond_proof(
-                "weak memory cannot follow a variable that is used in pieces of different sizes");
+            beyond_proof("weak memory cannot follow a variable that is copied, or used in pieces "
+                         "of different sizes");
     }
     open_event.name = mix(step->task, own_events * MAX_TASKS);
 }
@@ -123,6 +123,13 @@ static struct store *newest_store(const struct step *step)
     store->step.number = 0;
     store->name = mix(step->object, store->rank);
     return store;
+}
+
+void forget_stores(location start, size_t size)
+{
+    for_each_event (event)
+        if (event->written && event->object - start < size)
+            object_at(event->object)->newest->older = NULL;
 }
 
 static void insert_store(struct store *store)
@@ -235,7 +242,7 @@ static struct store *choose_store(const struct request *request, struct store *n
 void weak_access(enum operation operation, int order, int failure_order, const uint64_t *expected)
 {
     const struct request request = {operation, order, failure_order, expected};
-    begin_event(order, operation != OP_LOAD);
+    begin_event(order, operation != OP_LOAD, false);
     struct store *newest = newest_store(&running->step), *older = choose_store(&request, newest);
     follow(&request, older);
     order = order_of(&request, older);
@@ -262,30 +269,42 @@ void weak_fence(int order)
     if (!is_sequential(order))
         return;
     running->weak->last_fence = running->steps;
-    begin_event(order, false);
+    begin_event(order, false, false);
 }
 
 void weak_copy(void)
 {
-    begin_event(__ATOMIC_RELAXED, running->step.operation != OP_READ);
+    begin_event(__ATOMIC_RELAXED, running->step.operation != OP_READ, true);
 }
 
 // ---- Keeping the history of a spin short ----
 
+static bool changes_value(const struct weak_event *event)
+{
+    return event->written && (!event->read || value_of(event->read) != value_of(event->written));
+}
+
 // An update that leaves the value as it was, as a failed test-and-set does, soon adds nothing to
-// what the same ones before it have done. It then counts as a load.
+// what the same ones before it have done. It then counts as a load, unless it has news to release.
 static bool is_idle_update(const struct store *store)
 {
     uint32_t repeats = 0;
+    event_set changes = {0}, news = {0};
+    for_each_event (event)
+        if (changes_value(event))
+            add_event(&changes, INDEX);
     for_each_event (event) {
         if (event->task != open_event.task || !event->written)
             continue;
-        if (!event->read || value_of(event->read) != value_of(event->written))
+        if (changes_value(event)) {
             repeats = 0;
-        else
-            repeats += event->site == open_event.site && event->object == open_event.object;
+        } else if (event->site == open_event.site && event->object == open_event.object) {
+            repeats++;
+            news = open_event.before & ~event->before & changes;
+        }
     }
-    return store->is_update && value_of(store) == value_of(store->older) && repeats >= IDLE_UPDATES;
+    return !changes_value(&open_event) && repeats >= IDLE_UPDATES &&
+           !(store->releases && news[0] | news[1] | news[2] | news[3]);
 }
 
 // A load or a fence forbids nothing new if its task has done just the same, knowing of the same
@@ -330,7 +349,8 @@ static void keep_open_event(void)
     run->history->events[run->history->count++] = event;
     if (record->plan.method != METHOD_STATES)
         return;
-    uint64_t hash = mix(mix(event->name, event->object), event->is_sequential + 2 * event->size);
+    uint64_t hash = mix(mix(event->name, event->object),
+                        event->is_sequential + 2 * event->is_copy + 4 * event->size);
     hash = mix(mix(mix(hash, hash_set(&event->before)), hash_set(&event->distant)),
                hash_set(&event->prior));
     if (event->read)

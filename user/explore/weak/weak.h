@@ -56,7 +56,7 @@ struct weak_event {
     uint32_t size, site, number;
     uint32_t next_elsewhere; // the number of its task's next step on anything else; or 0
     uint16_t task;
-    bool is_sequential, is_novel, writes;
+    bool is_sequential, is_novel, writes, is_copy;
     struct store *read, *written;
     event_set before;  // those that happen before it
     event_set prior;   // those that did before its own acquire
@@ -109,7 +109,9 @@ struct stale_load {
 // for it until the step closes. `expected` is for a compare-and-swap.
 void weak_access(enum operation operation, int order, int failure_order, const uint64_t *expected);
 void weak_fence(int order);
-void weak_copy(void); // a plain access that may race, and is too wide to follow
+void weak_copy(void); // a plain access that may race, and whose value cannot be followed
+
+void forget_stores(location start, size_t size); // in memory that is to be used again
 
 void open_weak_step(const struct step *step);
 void close_weak_step(struct step *step);

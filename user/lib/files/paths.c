@@ -49,12 +49,14 @@ long __open(const char *path, int flags)
 
 REPLACEABLE int open(const char *path, int flags, ...)
 {
+    cancellation_point();
     return (int)posix_result(__open(path, flags));
 }
 
 REPLACEABLE int creat(const char *path, mode_t mode)
 {
     (void)mode;
+    cancellation_point();
     return (int)posix_result(__open(path, O_WRONLY | O_CREAT | O_TRUNC));
 }
 

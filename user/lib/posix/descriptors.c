@@ -79,6 +79,7 @@ REPLACEABLE ssize_t writev(int descriptor, const struct iovec *pieces, int count
 
 REPLACEABLE int close(int descriptor)
 {
+    cancellation_point();
     return (int)posix_result(turnstile_syscall(SYS_close, descriptor));
 }
 
@@ -196,6 +197,7 @@ REPLACEABLE int posix_fallocate(int descriptor, off_t offset, off_t length)
 
 static int sync_file(int descriptor)
 {
+    cancellation_point();
     struct file_info info;
     long error = get_file_info(descriptor, &info);
     bool is_stored = info.kind == FILE_REGULAR || info.kind == FILE_FOLDER;

@@ -104,10 +104,20 @@ void __act_on_cancellation(void);
 void __end_hold(void);
 bool __should_restart(long number);
 
+void __explore_test_cancel(void); // which `explore` may make a step
+
+static inline bool has_been_cancelled(void)
+{
+#ifdef TURNSTILE_EXPLORE
+    __explore_test_cancel();
+#endif
+    return peek(&current_thread()->cancel_requested);
+}
+
 // Ends the thread if it has been cancelled and allows that.
 static inline void cancellation_point(void)
 {
-    if (peek(&current_thread()->cancel_requested))
+    if (has_been_cancelled())
         __act_on_cancellation();
 }
 
@@ -135,7 +145,7 @@ static inline bool begin_wait(void)
     struct thread *self = current_thread();
     hold_signals();
     self->handled = HANDLED_NOTHING;
-    return !peek(&self->cancel_requested) || self->cancel_disabled;
+    return !has_been_cancelled() || self->cancel_disabled;
 }
 
 // Makes a system call that may wait, as a cancellation point. It gives -EINTR only after a signal

@@ -16,7 +16,6 @@ extern struct __lock __library_lock;
 #define LIBRARY_LOCK (&__library_lock)
 
 void __explore_use_library(struct __lock *lock); // which `explore` may make a step
-void __explore_use_closed(struct __lock *lock);  // of a stream, which Linux would have freed
 
 bool __lock_until(struct __lock *lock, uint64_t deadline);
 void __lock(struct __lock *lock);

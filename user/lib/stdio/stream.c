@@ -152,9 +152,8 @@ void __begin_call(FILE *file)
 {
     __lock(&file->lock);
 #ifdef TURNSTILE_EXPLORE
-    if (file->descriptor < 0 && file->put == put_byte &&
-        (uintptr_t)file - (uintptr_t)__standard_streams >= sizeof __standard_streams)
-        __explore_use_closed(&file->lock);
+    if (file->put == put_byte)
+        __explore_check_stream(file);
 #endif
 }
 
@@ -247,12 +246,12 @@ FILE *__unused_stream(void)
     FILE *file = &__standard_streams[2];
     while (file->next) {
         file = file->next;
-        if (load(&file->descriptor) < 0)
+        if (load(&file->descriptor) == STREAM_IS_FREE)
             return file;
     }
     FILE *fresh = malloc(sizeof *fresh + STREAM_BUFFER_SIZE);
     if (fresh) {
-        *fresh = (FILE)STREAM(-1, false, _IOFBF, (char *)(fresh + 1), NULL);
+        *fresh = (FILE)STREAM(STREAM_IS_FREE, false, _IOFBF, (char *)(fresh + 1), NULL);
         (void)exchange(&file->next, fresh);
     }
     return fresh;
@@ -265,7 +264,7 @@ int fclose(FILE *file)
     long result = turnstile_syscall(SYS_close, file->descriptor);
     __discard(file);
     file->can_read = file->can_write = file->has_failed = file->has_ended = false;
-    exchange(&file->descriptor, -1);
+    exchange(&file->descriptor, STREAM_IS_FREE);
     __unlock(&file->lock);
     return posix_result(result) == 0 && written ? 0 : EOF;
 }

@@ -8,6 +8,7 @@
 #include "user/lib/runtime/runtime.h"
 
 enum { PUSHED_BITS = 9, PUSHED_BACK = 0x100 };
+enum { STREAM_IS_FREE = -1, STREAM_IS_RETIRED = -2 }; // in place of a descriptor
 
 // Everything that changes is guarded by `lock`. A reader takes stdout's lock inside its own.
 struct __file {
@@ -38,6 +39,8 @@ extern char __standard_buffers[3][STREAM_BUFFER_SIZE];
 // Every stdio call runs between these two. The end writes what is due, and is false on an error.
 void __begin_call(FILE *file);
 bool __end_call(FILE *file);
+
+void __explore_check_stream(const FILE *file); // Linux would have freed one that is closed
 
 // stream.c, for use within a call. To settle is to write the output that waits, or to give the file
 // back the input that was read ahead, if it can seek. It is false after an error.
