@@ -135,6 +135,51 @@ def test_the_optimizer_neither_invents_a_race_nor_hides_one(turnstile, tmp_path)
     assert racy["verdict"] != "proved"
 
 
+COPIES = """#include <assert.h>
+#include <pthread.h>
+#include <stdlib.h>
+struct pair { int first, second; } last;
+_Atomic int progress;
+void check(struct pair pair) { assert(pair.first != 57); }
+void (*callback)(struct pair) = check;
+void *count(void *unused) { for (int i = 1; i <= 100; i++) progress = i; return 0; }
+void *take(void *block)
+{
+    struct pair pair = *(struct pair *)block;
+    free(block);
+    return pair.first ? (void *)(long)pair.second : 0;
+}
+__attribute__((noinline)) void sample_and_check(void)
+{
+    pthread_t thread;
+    pthread_create(&thread, 0, count, 0);
+    last.first = progress;
+    pthread_join(thread, 0);
+    pthread_create(&thread, 0, count, 0);
+    progress = 0;
+    pthread_join(thread, 0);
+    callback(last);
+}
+int main(int argc, char **argv)
+{
+    pthread_t thread;
+    struct pair *half = malloc(sizeof *half);
+    half->first = 0;
+    if (argc > 1)
+        sample_and_check();
+    pthread_create(&thread, 0, take, half);
+    pthread_join(thread, 0);
+}
+"""
+
+
+def test_an_optimized_copy_is_neither_a_misuse_nor_overlooked(turnstile, tmp_path):
+    (tmp_path / "copy.c").write_text(COPIES)
+    sound, wrong = (json.loads(turnstile("explore", "--all", "--json", "--schedules", "99", "-O2",
+                                         "copy.c", "--", *words).stdout) for words in ([], ["call"]))
+    assert sound["verdict"] == "proved" and wrong["verdict"] != "proved"
+
+
 def test_a_loop_that_rereads_its_limit_is_no_spin(script):
     outputs = explore_each(script, ["--schedules 100 proofs scan", "--preemptions 0 proofs scan",
                                     "--preemptions 1 proofs counted_spin"])

@@ -8,21 +8,24 @@ from searches import LIMIT, search_each, verdict_of
 # These may be proved, if the proof says what it has assumed.
 ASSUMED = {"steered_by_rand": "rand", "steered_by_the_time": "time|clock",
            "draw_with_an_offset": "one seed", "errno_not_saved": "errno",
-           "steered_by_the_pid": "pid|process id",
+           "steered_by_the_pid": "process id", "steered_by_the_cpu": "CPU number",
            **dict.fromkeys(["semaphore_not_shared", "mutex_not_shared", "spinlock_never_made"],
-                           "Linux, where the object at sly.c")}
+                           "Linux, where the object at misuse.h")}
 
 
 def cases_of(program):
     """Each case's name, and the comment after it."""
-    text = (ROOT / f"tests/programs/explore/{program}.c").read_text()
-    return dict(re.findall(r"^(?:CASE|AWAITS|BESIDE|TWICE)\((\w+)(?:.*\n )*.*?(?:// (.*))?$", text,
-                           re.M))
+    folder = ROOT / "tests/programs/explore"
+    text = "".join(path.read_text() for path in (folder / f"{program}.c",
+                                                 *sorted(folder.glob(f"{program}/*.h"))))
+    return dict(re.findall(r"^(?:CASE|AWAITS|BESIDE|TWICE|OVERTAKES)\((\w+)(?:.*\n )*.*?"
+                           r"(?:// (.*))?$", text, re.M))
 
 
 def search_cases(script, options, program, cases):
-    return dict(zip(cases, search_each(script, [f"{options} {program} {case}"
-                                                for case in cases]).values()))
+    lines = [f"{options}{' --memory weak' * case.startswith(('stale', 'weakly'))} {program} {case}"
+             for case in cases]
+    return dict(zip(cases, search_each(script, lines).values()))
 
 
 def verdicts_other_than(right, found):
@@ -44,15 +47,18 @@ def test_the_ordinary_search_accuses_no_sound_program(script):
 def test_wrong_programs_are_refuted(script):
     kinds = cases_of("sly")
     assert len(kinds) >= 40
-    weak = [case for case in kinds if case.startswith("stale")]
-    found = {**search_cases(script, f"--all {LIMIT}", "sly", sorted(kinds.keys() - weak)),
-             **search_cases(script, f"--all {LIMIT} --memory weak", "sly", weak)}
+    found = search_cases(script, f"--all {LIMIT}", "sly", kinds)
     missed = {case: verdict_of(result) for case, result in found.items()
               if verdict_of(result) not in kinds[case].split(", ")}
     for case, word in ASSUMED.items():
         if missed.get(case) == "proved" and re.search(word, str(found[case]["assumptions"])):
             del missed[case]
     assert missed == {}
+
+
+def test_a_copy_that_may_be_stale_is_not_proved(script):
+    found = search_cases(script, f"--all --no-races {LIMIT}", "sly", ["stale_struct", "stale_copy"])
+    assert all("copied" in result["incomplete"] for result in found.values())
 
 
 def test_starvation_is_as_the_textbook_says(script):

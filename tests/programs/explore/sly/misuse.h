@@ -1,0 +1,78 @@
+// ---- More misuse. The first two, and a spinlock that is never made, hang only on Linux. ----
+
+CASE(semaphore_not_shared) // deadlock
+{
+    sem_t *done = shared_page();
+    sem_init(done, 0, 0);
+    fork() == 0 ? sem_post(done) : sem_wait(done);
+}
+
+CASE(mutex_not_shared) // deadlock
+{
+    pthread_mutex_t *lock = shared_page();
+    fork();
+    pthread_mutex_lock(lock);
+    pthread_mutex_unlock(lock);
+}
+
+static pthread_spinlock_t bare_spinlock;
+static pthread_rwlock_t rwlocks[2];
+
+static void destroy_and_lock(void)
+{
+    pthread_spin_init(&bare_spinlock, 0);
+    pthread_spin_destroy(&bare_spinlock);
+    pthread_spin_trylock(&bare_spinlock);
+}
+
+static void unlock_anothers_read_lock(void)
+{
+    sem_wait(&semaphore);
+    pthread_rwlock_rdlock(&rwlocks[1]);
+    pthread_rwlock_unlock(&rwlocks[0]);
+}
+
+BESIDE(spinlock_destroyed, , destroy_and_lock())                                // misuse
+BESIDE(spinlock_never_made, , pthread_spin_lock(&bare_spinlock))                // livelock
+BESIDE(made_by_its_holder, , LOCKED(pthread_mutex_init(&mutex, NULL); return )) // misuse
+BESIDE(stream_not_locked, , funlockfile(stdout))                                // misuse
+BESIDE(anothers_read_lock, pthread_rwlock_rdlock(&rwlocks[0]);
+       sem_post(&semaphore), unlock_anothers_read_lock()) // misuse
+
+static void use_attribute_after(int (*last_call)(pthread_mutexattr_t *))
+{
+    pthread_mutexattr_t *attribute = malloc(sizeof *attribute);
+    if (last_call)
+        pthread_mutexattr_init(attribute), last_call(attribute);
+    pthread_mutexattr_settype(attribute, PTHREAD_MUTEX_RECURSIVE);
+}
+
+static void ignore_with_any_flags(void)
+{
+    struct sigaction action;
+    action.sa_handler = SIG_IGN;
+    sigaction(SIGUSR1, &action, NULL);
+}
+
+static void fail_in_handler(int signal)
+{
+    waitpid(-signal, NULL, 0);
+}
+
+BESIDE(attribute_never_made, , use_attribute_after(NULL))                     // misuse
+BESIDE(attribute_destroyed, , use_attribute_after(pthread_mutexattr_destroy)) // misuse
+BESIDE(flags_never_set, , ignore_with_any_flags())                            // misuse
+BESIDE(errno_not_saved, , signal(SIGUSR1, fail_in_handler); errno = 0; raise(SIGUSR1);
+       assert(!errno)) // assertion
+
+static void make_again_while_held(pthread_mutex_t *lock)
+{
+    pthread_mutex_init(lock, NULL);
+    pthread_mutex_lock(lock);
+    pthread_mutex_init(lock, NULL);
+}
+
+BESIDE(made_again_on_the_heap, , make_again_while_held(malloc(sizeof mutex))) // misuse
+BESIDE(stream_closed_twice, , pointer = fopen("/dev/null", "r"); fclose(pointer);
+       fclose(pointer))                                            // misuse
+BESIDE(ignored_too_late, raise(SIGUSR1), signal(SIGUSR1, SIG_IGN)) // exit
