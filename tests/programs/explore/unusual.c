@@ -1,7 +1,9 @@
 // Sound programs that look like wrong ones. No search may accuse any of them.
 #include "cases.h"
 
+#include <fcntl.h>
 #include <signal.h>
+#include <sys/file.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
 

@@ -53,6 +53,7 @@ struct coverage {
     int completed_bound; // of the exhaustive search; -1 at first
     bool has_requests, has_guessed_spin, lost_accesses, lost_branches, was_hurried, is_out_of_time,
         seems_endless;
+    bool has_few_states; // so a search of them all has been made
 };
 
 extern struct coverage covered;

@@ -58,7 +58,9 @@ void plan_schedule(uint32_t number, uint32_t dearest_ending)
 static bool may_be_livelock(const struct outcome *outcome)
 {
     bool is_odd = (outcome->was_waiting || outcome->is_idle) && covered.longest_ending;
-    is_odd |= outcome->is_idle && covered.longest_cut / LIVELOCK_FACTOR > outcome->steps;
+    bool awaits_proof = record->plan.is_proof && !proof.has_run;
+    is_odd |= outcome->is_idle && covered.longest_cut / LIVELOCK_FACTOR > outcome->steps &&
+              !awaits_proof && !covered.has_few_states;
     return outcome->ending == ENDING_CUT && is_odd && covered.livelock_tries < LIVELOCK_TRIES;
 }
 
@@ -123,6 +125,7 @@ bool fails_among_few_states(void)
     before = record->plan;
     record->plan.is_proof = true;
     bool has_failed = search_states(FEW_STATES);
+    covered.has_few_states = proof.is_complete;
     proof = (struct proof){0};
     if (!has_failed)
         record->plan = before;
@@ -135,12 +138,19 @@ static bool is_livelock(void)
     struct plan *plan = &record->plan;
     enum method method = plan->method;
     uint64_t steps = record->outcome.steps;
-    covered.livelock_tries++;
+    bool is_first_try = covered.livelock_tries++ == 0;
+    static struct schedule suspect;
+    copy_schedule(&suspect, &record->taken);
+    // The longer runs may only have been slow to come to rest.
+    if (!covered.longest_ending && !plan->is_proof && is_first_try && fails_among_few_states())
+        return true;
+    if (!covered.longest_ending && covered.has_few_states)
+        return false;
     plan->should_end = true;
     steps = steps < USUAL_EFFORT || settings[EXPLORE_STEPS] ? steps : USUAL_EFFORT;
     steps = LIVELOCK_FACTOR * (steps > covered.longest_ending ? steps : covered.longest_ending);
     plan->step_limit = steps < NO_LIMIT ? steps : NO_LIMIT;
-    run_script(&record->taken);
+    run_script(&suspect);
     if (is_failure(record->outcome.ending) && !has_exited(&record->outcome))
         return true;
     plan->method = method;

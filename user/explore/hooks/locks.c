@@ -510,6 +510,8 @@ WRAP(void, flockfile, FILE *file)
 WRAP(int, ftrylockfile, FILE *file)
 {
     announce_stream_lock(OP_TRY_LOCK, file, SITE);
+    if (has_sibling(running)) // it could find another inside printf, which is one step
+        miss_call("ftrylockfile", CALL_SITE);
     return acquired(file, __real_ftrylockfile(file));
 }
 

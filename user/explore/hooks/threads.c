@@ -170,12 +170,21 @@ bool main_returns_nothing(void)
 
 void run_program(void)
 {
+    extern const char __destructors[], __destructors_end[];
+    if (&__destructors[0] != &__destructors_end[0])
+        on_unusual_call(); // like a handler of atexit, one can tell which thread leaves last
     __real___run_constructors();
     int status = main(__startup.argc, __startup.argv, __startup.envp);
     status = status && !main_returns_nothing() ? status : 0;
     announce_exit(status, 0);
     __real_exit(status);
     __builtin_unreachable();
+}
+
+void __explore_leave_thread(void)
+{
+    if (record->plan.is_timeless && has_rivals() && !run->before_access)
+        take_step(OP_LOOK, 0, 0, program_site());
 }
 
 // The last thread to leave runs the exit handlers, after all that the others did.

@@ -135,6 +135,7 @@ AFTER(waitpid,   if (result > 0) PUT(b, int))
 AFTER(waitid,    ANSWER(c, siginfo_t))
 BEFORE(execv,    READ_TEXT(a); read_texts((char **)b, site))
 BEFORE(execvp,   READ_TEXT(a); read_texts((char **)b, site))
+BEFORE(atexit,   on_unusual_call()) // its handler can tell which thread leaves last
 AFTER(getrlimit, ANSWER(b, struct rlimit))
 
 BEFORE(sigemptyset,     PUT(a, sigset_t))

@@ -53,6 +53,10 @@ void beyond_proof_at(const char *reason, uint32_t site);
 
 // ---- News ----
 
+// With only threads, locks, memory and files, no task can tell just when another starts, ends
+// or prints. With a signal, or any other call, a search of states must try it.
+void on_unusual_call(void);
+
 void on_run_begun(void);
 void on_task_added(struct task *task);
 void on_task_named(struct task *task, const char *role); // or NULL, for its routine
@@ -61,8 +65,7 @@ void on_thread_started(void); // if it is a real one
 void on_task_ending(void);
 void on_task_ended(void);
 void on_task_disturbed(
-    const struct task *task); // by a signal, which may come between any two steps
-void on_signal_mattered(void);
+    const struct task *task);  // by a signal, which may come between any two steps
 void on_console_changed(void); // it is closed, redirected or locked
 void on_handler_run(void);
 void on_taker_picked(void);       // of a signal that another thread could have taken

@@ -37,7 +37,8 @@ static void note_file_call(long number, const long a[7], long result)
         note_pipe_transfer(file, number == SYS_write, (const char *)a[1], result);
         return;
     }
-    if (transfers && file->is_mapped && has_rivals() && !running->is_in_object)
+    bool is_seen = file->is_mapped || (file->is_mapped_privately && number == SYS_write);
+    if (transfers && is_seen && has_rivals() && !running->is_in_object)
         beyond_proof("a file is used both through a mapping, and by read or write");
     // It matters whether a close or a dup2 came before this, or after.
     file->history = mix(file->history + this_process->file_history, this_process->id);
@@ -57,7 +58,9 @@ static void refuse_to_shrink_mapping(long number, const long a[7])
     bool truncates = number == SYS_open && a[1] & OPEN_TRUNCATE;
     if (truncates || number == SYS_resize)
         turnstile_syscall(truncates ? SYS_path_info : SYS_file_info, a[0], &info);
-    if (info.size > (truncates ? 0 : (uint64_t)a[1]) && file_with(info.identity)->is_mapped)
+    if (info.size <= (truncates ? 0 : (uint64_t)a[1]))
+        return;
+    if (file_with(info.identity)->is_mapped || file_with(info.identity)->is_mapped_privately)
         beyond_proof("a file that has been mapped is made shorter");
 }
 

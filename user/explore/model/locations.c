@@ -90,10 +90,10 @@ long map_memory(const long arguments[7])
     struct file_info file = {0};
     if (descriptor >= 0 && record->plan.is_timeless && !running->is_in_object) {
         turnstile_syscall(SYS_file_info, descriptor, &file);
-        bool *is_mapped = &file_with(file.identity)->is_mapped;
-        if (*is_mapped && !(arguments[1] & MAPPING_SHARED) && has_rivals())
+        struct shared_file *mapped = file_with(file.identity);
+        *(arguments[1] & MAPPING_SHARED ? &mapped->is_mapped : &mapped->is_mapped_privately) = true;
+        if (mapped->is_mapped && mapped->is_mapped_privately && has_rivals())
             beyond_proof("a file is mapped both as shared and as private");
-        *is_mapped |= (arguments[1] & MAPPING_SHARED) != 0;
         if (whole_pages(file.size) < arguments[3] + length)
             on_mapped_beyond_file();
     }

@@ -123,7 +123,7 @@ static long send(struct process *process, const struct task *task, struct signal
     if (signal <= 0 || signal > LAST_SIGNAL || process->state != PROCESS_LIVE)
         return signal < 0 || signal > LAST_SIGNAL ? -EINVAL : 0;
     if (signal != SIGCHLD)
-        on_signal_mattered();
+        on_unusual_call();
     if (signal == SIGCONT)
         stop_or_continue(process, CONTINUED);
     const struct task *taker = taker_of(process, &(struct sent){.info = info, .task = task});
@@ -132,7 +132,7 @@ static long send(struct process *process, const struct task *task, struct signal
         act_without_handler(process, signal))
         return 0;
 
-    on_signal_mattered();
+    on_unusual_call();
     struct sent **link = &process->pending;
     for (; *link; link = &(*link)->next, count++)
         if (SIGNAL_MERGES(info) && (*link)->info.signal == signal && (*link)->task == task)

@@ -56,7 +56,7 @@ struct shared_file {
     location start;
     uint64_t history;              // a hash of all that has been done to it, if it is no pipe
     uint64_t content, next_weight; // a hash of the bytes that wait in it, if it is one
-    bool is_mapped;                // and shared
+    bool is_mapped, is_mapped_privately;
     struct shared_file *next;
 };
 

@@ -100,6 +100,7 @@ struct step {
     uint16_t task;
     uint8_t operation, result;
     bool is_stale;        // a load that has seen an older store than the newest
+    bool follows_look;    // in the same call
     bool is_on_semaphore; // then `value` is what that held before the step, or its first value
 };
 

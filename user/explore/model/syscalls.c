@@ -31,6 +31,14 @@ static bool is_announced(void)
            operation != OP_LIBRARY && operation != OP_MASK && operation != OP_LOOK;
 }
 
+static void announce_unusual(enum operation operation)
+{
+    if (is_announced())
+        return;
+    on_unusual_call();
+    take_step(operation, 0, 0, program_site());
+}
+
 // In a proof, a call must take a step before it looks at anything that another task can change.
 static void announce_call(long number)
 {
@@ -50,24 +58,21 @@ static void announce_call(long number)
     case SYS_trace_mark ... SYS_describe:
         break;
     case SYS_signal_action ... SYS_signal_wait:
-        if (!is_announced())
-            take_step(OP_MASK, 0, 0, program_site());
+        announce_unusual(OP_MASK);
         break;
     case SYS_thread_set_scheduling ... SYS_thread_set_affinity:
     case SYS_thread_set_name ... SYS_thread_nice:
     case SYS_current_hart:
     case SYS_census:
     case SYS_process_group:
-        if (!is_announced())
-            take_step(OP_ASK, 0, 0, program_site());
+        announce_unusual(OP_ASK);
         break;
-    case SYS_alarm: // other processes have their own
-    case SYS_pipe:
+    case SYS_pipe: // other processes have their own descriptors
         if (has_live_sibling(running))
             take_step(OP_NAME, 0, 0, program_site());
         break;
     default:
-        take_step(OP_NAME, 0, 0, program_site());
+        announce_unusual(OP_NAME);
     }
 }
 

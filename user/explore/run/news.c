@@ -82,15 +82,15 @@ void on_task_disturbed(const struct task *task)
     LEARN(disturbed, record->states->learnt.disturbed | set_of(task));
 }
 
-void on_signal_mattered(void)
+void on_unusual_call(void)
 {
-    LEARN(has_signals, true);
+    LEARN(is_unusual, true);
 }
 
 void on_console_changed(void)
 {
-    if (has_sibling(running))
-        LEARN(console_changes, true);
+    if (record->plan.method == METHOD_STATES && has_rivals() && record->states->threads)
+        on_unusual_call();
 }
 
 void on_handler_run(void)

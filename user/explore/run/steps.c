@@ -179,6 +179,7 @@ void take_step(enum operation operation, uintptr_t object, uint32_t size, uint32
     bool is_skipped = skip_step(operation, site);
     if (!is_skipped)
         close_step();
+    bool follows_look = self->step.operation == OP_LOOK && has_step_in_call();
     bool is_in_memory =
         is_access(operation) || (object && object < USER_END && !acts_on_task(operation));
     self->step = (struct step){.object = is_in_memory ? location_of((void *)object) : object,
@@ -187,7 +188,8 @@ void take_step(enum operation operation, uintptr_t object, uint32_t size, uint32
                                .number = is_skipped ? self->steps : 0,
                                .size = size,
                                .task = self->number,
-                               .operation = operation};
+                               .operation = operation,
+                               .follows_look = follows_look};
     if (operation == OP_COMPUTE)
         record->outcome.effort += COMPUTE_EFFORT;
     if (is_skipped) {

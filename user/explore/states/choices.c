@@ -30,31 +30,28 @@ static bool may_release_at_once(const struct task *task)
 {
     const struct rules *rules = &record->states->rules;
     const struct word *word = word_at(task->step.object); // such as a free could race with this
-    if (rules->has_weak_order || rules->has_weak_access || rules->has_signals)
+    if (rules->has_weak_order || rules->has_weak_access || rules->is_unusual)
         return false; // a waiter could learn more from it than it need, or miss an interruption
     return !task->trail->accesses && !(word && word->may_race) && !rules->sees_who_holds &&
            !rules->has_requests && record->plan.has_freedoms && record->plan.checks_misuse &&
            !run->has_real_time_tasks;
 }
 
-// A signal to a group, or a count of who has attached a segment, would show whether the child is
-// there.
-static bool may_fork_at_once(const struct task *task)
-{
-    const struct rules *rules = &record->states->rules;
-    return !has_sibling(task) && !rules->has_signals && !rules->watches_processes &&
-           !is_contested(TASK_NUMBERS, 1);
-}
-
 static bool has_local_step(const struct task *task)
 {
+    const struct rules *rules = &record->states->rules;
     const struct step *step = &task->step;
     if (run->before_access) // a machine says where the choices are
         return step->operation != OP_AWAIT || (task != running && is_only_one_ready(task));
-    if (record->states->rules.disturbed & set_of(task))
+    bool is_disturbed = rules->disturbed & set_of(task);
+    if (step->follows_look && step->result != RESULT_BLOCKED && (is_disturbed || rules->is_unusual))
+        return true; // the look was a choice, and changed nothing
+    if (is_disturbed)
         return false;
     if (step->result == RESULT_BLOCKED)
         return resumes_locally(task);
+    if (step->object % SPACE_SIZE == SPACE_SIZE - 1) // a whole file
+        return run->task_count == 1;
     if ((step->operation == OP_UNLOCK || step->operation == OP_SEM_POST) &&
         may_release_at_once(task))
         return true;
@@ -66,18 +63,16 @@ static bool has_local_step(const struct task *task)
     case OP_LOCK ... OP_SEM_VALUE:
     case OP_LIBRARY:
     case OP_DRAW:
-        return step->object % SPACE_SIZE != SPACE_SIZE - 1 && // which would be a whole file
-               !is_contested(step->object, 1);
-    case OP_MASK:
-        return !record->states->rules.has_signals;
+        return !is_contested(step->object, 1);
     case OP_LOOK:
-        return !record->states->rules.console_changes;
-    case OP_CREATE:
-        return !is_contested(TASK_NUMBERS, 1);
-    case OP_FORK:
-        return may_fork_at_once(task);
-    case OP_START:
     case OP_END:
+        return !rules->is_unusual;
+    case OP_CREATE:
+        return !rules->is_unusual && !is_contested(TASK_NUMBERS, 1);
+    case OP_FORK: // a count of who has attached a segment would show whether the child is there
+        return !rules->is_unusual && !is_contested(TASK_NUMBERS, 1) && !has_sibling(task) &&
+               !rules->watches_processes;
+    case OP_START:
     case OP_JOIN:
     case OP_SLEEP:
     case OP_YIELD:
@@ -132,7 +127,7 @@ static struct task *next_local_task(struct states *states)
 static bool may_go_first(const struct task *task)
 {
     bool sleeps = is_timed(task) && task->wait.kind == WAIT_SLEEP && task->wait.is_brief &&
-                  !record->plan.runs_clock;
+                  !record->plan.runs_clock && !task->awaited_signals;
     return task->trail->has_run_for_long ||
            (sleeps && !(record->states->rules.disturbed & set_of(task)));
 }

@@ -26,8 +26,7 @@ struct rules {
     bool can_be_overtaken;    // for ever, so there is no more need to count
     bool sees_who_holds;      // a lock or a unit, other than by waiting for it for ever
     bool watches_processes;   // by a lock on a file, or by asking who uses a System V object
-    bool has_signals;         // so it matters when a thread blocks one, or looks for one
-    bool console_changes;     // so it matters when another thread prints
+    bool is_unusual;          // see on_unusual_call
     bool has_unseen_reads;    // in optimized code, so any value may steer
     bool has_hasty_failure;   // so it matters how long each wait has lasted
     bool runs_every_edge;     // since a move from the table has not led where a run does

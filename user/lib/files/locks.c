@@ -88,5 +88,11 @@ REPLACEABLE int flock(int descriptor, int operation)
     struct file_lock lock = {.end = TO_THE_END, .owner = OWNED_BY_FLOCK, .taken_at = CALLER};
     if (kind != LOCK_UN)
         lock.type = kind == LOCK_SH ? LOCK_SHARED : LOCK_EXCLUSIVE;
-    return (int)posix_result(set_lock(descriptor, &lock, !(operation & LOCK_NB)));
+    // Unlike the other two, it is no cancellation point.
+    int state = current_thread()->cancel_disabled ? PTHREAD_CANCEL_DISABLE : PTHREAD_CANCEL_ENABLE;
+    if (!current_thread()->cancel_asynchronous)
+        pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
+    long result = set_lock(descriptor, &lock, !(operation & LOCK_NB));
+    pthread_setcancelstate(state, NULL);
+    return (int)posix_result(result);
 }

@@ -102,6 +102,9 @@ void __exit_thread(void *result)
     if (self->values)
         __destroy_values();
 
+#ifdef TURNSTILE_EXPLORE
+    __explore_leave_thread();
+#endif
     if (fetch_add(&__running_threads, -1) == 1)
         __exit_process(0);
     hold_signals();

@@ -104,7 +104,7 @@ void __act_on_cancellation(void);
 void __end_hold(void);
 bool __should_restart(long number);
 
-void __explore_test_cancel(void); // which `explore` may make a step
+void __explore_test_cancel(void), __explore_leave_thread(void); // `explore` may make these steps
 
 static inline bool has_been_cancelled(void)
 {

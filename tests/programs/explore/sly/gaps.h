@@ -1,6 +1,7 @@
 // ---- A call that looks at something before its step would come at once after the post ----
 
 #include <fcntl.h>
+#include <sys/file.h>
 #include <sys/resource.h>
 
 // The thread posts and makes its call. Main waits for the post, and may then get in first.
@@ -43,7 +44,7 @@ static void post_and_look_at_own_nice(sem_t *shared)
 static pthread_key_t key;
 
 // clang-format off
-OVERTAKES(cancelled_in_write, pipe(ends), write(ends[1], "x", 1), cancel_and_check()) // assertion
+OVERTAKES(cancelled_in_write, dup2(scratch_file(), 9), write(9, "x", 1), cancel_and_check()) // assertion
 OVERTAKES(cancelled_in_close, pipe(ends), close(ends[1]), cancel_and_check())         // assertion
 OVERTAKES(cancelled_in_open, , scratch_file(), cancel_and_check())                    // assertion
 OVERTAKES(output_closed, , assert(write(1, "\n", 1) == 1), close(1))                  // assertion
@@ -55,6 +56,10 @@ OVERTAKES(number_of_a_stream, pointer = fopen("/dev/null", "r"), fileno(pointer)
           fclose(pointer))                                                            // misuse
 OVERTAKES(key_deleted, pthread_key_create(&key, NULL), pthread_getspecific(key),
           pthread_key_delete(key))                                                    // no failure
+OVERTAKES(file_still_locked, flock(dup2(scratch_file(), 9), LOCK_EX); ends[0] = scratch_file(),
+          flock(9, LOCK_UN), assert(flock(ends[0], LOCK_EX | LOCK_NB) == 0))          // assertion
+OVERTAKES(not_yet_ended, , , assert(pthread_setname_np(threads[0], "late") == ESRCH)) // assertion
+OVERTAKES(inside_a_print, , puts(""), ftrylockfile(stdout) || (funlockfile(stdout), 0)) // no failure
 BESIDE(flushed_when_closed, , pointer = fopen("/dev/null", "w"); fclose(pointer);
        fflush(pointer))                                                               // misuse
 BESIDE(stream_given_again, , pointer = fopen("/dev/null", "w"); fclose(pointer);
@@ -87,4 +92,77 @@ CASE(mapped_file_shrinks) // no failure
     ftruncate(file, 4096);
     char *page = mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
     fork() ? ftruncate(file, 0) : (*page = 1);
+}
+
+// ---- Calls that can tell when a thread starts, ends or prints ----
+
+// So seldom that no random schedule sees it.
+#define RARELY(condition) assert((condition) || rand() % 16 != 3 || rand() % 16 != 11)
+
+static sigset_t only(int number)
+{
+    sigset_t set;
+    sigemptyset(&set);
+    sigaddset(&set, number);
+    return set;
+}
+
+static void mask(int how, int number)
+{
+    sigset_t set = only(number);
+    pthread_sigmask(how, &set, NULL);
+}
+
+static int is_pending(int number)
+{
+    sigset_t set;
+    sigpending(&set);
+    return sigismember(&set, number);
+}
+
+static __thread int is_main;
+
+static void expect_main(void)
+{
+    assert(is_main);
+}
+
+OVERTAKES(masked_after_create, , , mask(SIG_BLOCK, SIGTERM); kill(getpid(), SIGTERM)) // exit
+OVERTAKES(leaves_last, is_main = 1; atexit(expect_main), , pthread_exit(NULL))        // assertion
+
+CASE(child_ends_while_masked) // assertion
+{
+    signal(SIGCHLD, SIG_DFL);
+    pid_t child = fork();
+    if (child == 0)
+        _exit(0);
+    mask(SIG_BLOCK, SIGCHLD);
+    RARELY(!is_pending(SIGCHLD));
+    mask(SIG_UNBLOCK, SIGCHLD);
+    wait(NULL);
+}
+
+THREAD(print_own_number)
+{
+    printf("%ld", (long)argument);
+    return NULL;
+}
+
+CASE(redirected_after_the_join) // assertion
+{
+    run_both(print_own_number, print_own_number);
+    dup2(scratch_file(), 1);
+    fflush(stdout);
+    RARELY(pread(1, text, 2, 0) == 2 && text[0] == '0');
+}
+
+CASE(private_view_of_a_file) // no failure
+{
+    int file = scratch_file();
+    ftruncate(file, 4096);
+    char *page = mmap(NULL, 4096, PROT_READ, MAP_PRIVATE, file, 0);
+    if (fork() == 0)
+        _exit(write(file, "x", 1) != 1);
+    RARELY(!*page);
+    wait(NULL);
 }

@@ -312,6 +312,24 @@ CASE(exits_with_a_spinlock)
     is_stopping = 1;
 }
 
+// ---- What is no cancellation point ----
+
+THREAD(lock_a_file)
+{
+    int file = (int)(long)argument;
+    LOCKED(flock(file, LOCK_EX));
+    return NULL;
+}
+
+CASE(cancelled_around_flock)
+{
+    pthread_create(threads, NULL, lock_a_file,
+                   (void *)(long)open("scratch", O_RDWR | O_CREAT, 0600));
+    pthread_cancel(threads[thread_count++]);
+    join_all();
+    LOCKED(data++);
+}
+
 // ---- Weak memory: each name begins with `weakly` ----
 
 THREAD(count_in_own_block)

@@ -137,6 +137,27 @@ THREAD(toggle_for_ever)
         LOCKED(data = !data);
 }
 
+THREAD(back_off_and_pause)
+{
+    pthread_mutex_t *own = argument ? &mutex : &other_mutex,
+                    *other = argument ? &other_mutex : &mutex;
+    for (;; pthread_mutex_unlock(own), usleep(10)) {
+        pthread_mutex_lock(own);
+        usleep(10);
+        if (pthread_mutex_trylock(other) == 0)
+            break;
+    }
+    pthread_mutex_unlock(other);
+    pthread_mutex_unlock(own);
+    pause();
+    return argument;
+}
+
+CASE(pauses_after_backing_off)
+{
+    run_both(back_off_and_pause, back_off_and_pause);
+}
+
 CASE(joins_endless_threads)
 {
     run_both(toggle_for_ever, toggle_for_ever);
