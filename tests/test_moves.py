@@ -24,6 +24,7 @@ def twins(build_source, tmp_path_factory):
     for name, text in ("crowds", CROWDS), ("random", random_programs):
         (folder / f"{name}.c").write_text(text)
         (folder / f"run_{name}.c").write_text(text + REDIRECTS)
+    (folder / "near.c").write_text(CROWDS.replace("crowds.c", "near.c"))
     return build_source(folder / "*.c")
 
 
@@ -54,8 +55,9 @@ def test_no_small_difference_between_states_hides_a_failure(twins):
              "seen_by_a_try": "race", "unwritten_local": "misuse", "printed_width": "assertion",
              "carry": "assertion", "by_value_after_a_read": "assertion",
              "by_value_from_an_array": "assertion", "race_with_a_known_move": "race",
-             "end_after_a_store": "assertion", "name_after_a_store": "assertion"}
-    found = search_each(twins.script, [f"--all {LIMIT} crowds {case}" for case in kinds])
+             "end_after_a_store": "assertion", "name_after_a_store": "assertion",
+             "race_of_known_moves": "race"}
+    found = search_each(twins.script, [f"--all {LIMIT} near {case}" for case in kinds])
     assert list(map(verdict_of, found.values())) == list(kinds.values())
     assert all(result["states"] for result in found.values())
 
