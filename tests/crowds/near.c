@@ -163,6 +163,43 @@ MERGED(end_after_a_store, if (wheels[1]) fgetc(stream), stream = fopen("/dev/nul
 MERGED(name_after_a_store, if (wheels[1]) pthread_setname_np(threads[0], "late");
        for (;;) pause(), assert(!(is_in_step() && posts_first() && has_name(threads[0]))); exit(0))
 
+static char *text;
+
+MERGED(end_of_a_text, , text = strcpy(malloc(8), "abcdef"); text[0] = is_in_step() ? 'a' : 0;
+       pass(); strcat(text, "xyz"))
+MERGED(exponent, , static char number[8] = "123e"; number[4] = is_in_step() ? '5' : 0; pass();
+       assert(atof(number) == 123))
+
+static unsigned long tagged;
+
+static void hide_block(void)
+{
+    int *number = calloc(1, sizeof *number);
+    tagged = (unsigned long)number | 1UL << 48;
+    if (is_in_step())
+        free(number);
+}
+
+MERGED(tagged_pointer, , hide_block(); pass(); items = *(int *)(tagged << 16 >> 16))
+
+// ---- With --no-races, another thread runs just before a call ----
+
+static char word[4] = "abc";
+
+THREAD(change_word_once_begun)
+{
+    if (items)
+        word[0] = 'x';
+    return argument;
+}
+
+CASE(before_a_search)
+{
+    start(change_word_once_begun);
+    items = 1;
+    assert(!strchr(word, 'x') || rand() % 16 != 3 || rand() % 16 != 11);
+}
+
 // ---- Two known moves race ----
 
 static atomic_int turn;

@@ -51,8 +51,9 @@ void check_memory(const struct step *step); // ends the run if so
 
 // Each takes memory from the library's malloc, with room for a note before and a gap after.
 void *allocate_block(size_t size, size_t alignment, uint32_t site);
-bool is_block(const void *start);    // that has not been freed
-bool is_in_block(uintptr_t address); // or in the library's own part of the heap
+bool is_block(const void *start); // that has not been freed
+bool is_in_block(uintptr_t address);
+void *note_bare_block(void *start); // that has come from the library without them
 size_t size_of_block(const void *start);
 
 // With `free`, keeps it from malloc for a good while, so that a late use of it shows.

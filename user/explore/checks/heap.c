@@ -6,15 +6,16 @@
 
 #define GRANULE 16 // malloc's alignment
 #define WATCHED_HEAP (128UL << 20)
-#define GAP 24 // after a block; the library adds 8
+#define GAP 24          // after a block; the library adds 8
+#define WIDEST_GAP 1024 // so that an array's next element is in no other block
 #define KEPT_BLOCKS 16384
 #define KEPT_BYTES (4 << 20) // beyond the newest
 
 void *__real_malloc(size_t size), *__real_memalign(size_t alignment, size_t size);
 void __real_free(void *block);
 
-// A number below GRANULE says that only so many of its bytes are in the block.
-enum { USABLE = 0, OUTSIDE = GRANULE, NOTE, NOTE_OF_FREED, FREED };
+// A number up to WHOLE says how many of its bytes are in a block.
+enum { UNUSED, WHOLE = GRANULE, OUTSIDE, NOTE, NOTE_OF_FREED, FREED, GIVEN_BACK };
 
 // Lies just before the block.
 struct note {
@@ -30,6 +31,7 @@ uintptr_t heap_reach;
 static char *oldest_freed, *newest_freed;
 static SAVED size_t freed_count;
 static size_t freed_bytes;
+static SAVED bool has_bare_blocks; // in the heap, with no marks
 
 static uint8_t *mark_at(uintptr_t address)
 {
@@ -63,7 +65,7 @@ static void give_back(char *start)
     struct note note = *note_of(start);
     freed_count--;
     freed_bytes -= note.size;
-    mark_block(start, USABLE, USABLE, USABLE);
+    mark_block(start, GIVEN_BACK, UNUSED, UNUSED);
     clear_words(note_of(start), sizeof note);
     __real_free(start - note.distance); // which may let another task in
 }
@@ -82,14 +84,21 @@ static char *take_from_library(size_t alignment, size_t size)
     return alignment > GRANULE ? __real_memalign(alignment, size) : __real_malloc(size);
 }
 
+void *note_bare_block(void *start)
+{
+    has_bare_blocks |= (uintptr_t)start - USER_HEAP_START < WATCHED_HEAP;
+    return start;
+}
+
 // A large block is a mapping of its own, and has no note. Nor has one from the program's own
 // malloc.
 void *allocate_block(size_t size, size_t alignment, uint32_t site)
 {
     if (size > WATCHED_HEAP || alignment > WATCHED_HEAP || is_in_program((uintptr_t)__real_malloc))
-        return take_from_library(alignment, size);
+        return note_bare_block(take_from_library(alignment, size));
     size_t distance = GREATER(alignment, sizeof(struct note));
-    size_t whole = distance + granules_in(size) * GRANULE + GAP;
+    size_t more = record->plan.checks_memory && size > GAP ? LESSER(size - GAP, WIDEST_GAP) : 0;
+    size_t whole = distance + (granules_in(size) + more / GRANULE) * GRANULE + GAP;
     char *memory = take_from_library(alignment, whole);
     if (!memory) {
         keep_freed_up_to(0);
@@ -97,10 +106,11 @@ void *allocate_block(size_t size, size_t alignment, uint32_t site)
     }
     if ((uintptr_t)memory - USER_HEAP_START >= WATCHED_HEAP - whole - GRANULE ||
         whole + GRANULE > WATCHED_HEAP)
-        return memory;
+        return note_bare_block(memory);
     char *start = memory + distance;
+    memset(mark_at((uintptr_t)memory), UNUSED, whole / GRANULE);
     *note_of(start) = (struct note){size, site, distance, {0}, NULL};
-    mark_block(start, USABLE, OUTSIDE, NOTE);
+    mark_block(start, WHOLE, OUTSIDE, NOTE);
     heap_reach = GREATER(heap_reach, (uintptr_t)memory - USER_HEAP_START + whole + 4 * GRANULE);
     return start;
 }
@@ -114,7 +124,7 @@ bool is_block(const void *start)
 
 bool is_in_block(uintptr_t address)
 {
-    return *mark_at(address) < OUTSIDE;
+    return *mark_at(address) <= WHOLE && (*mark_at(address) != UNUSED || has_bare_blocks);
 }
 
 size_t size_of_block(const void *start)
@@ -164,25 +174,38 @@ bool has_freed_blocks(void)
 enum heap_fault heap_fault_of(uintptr_t address, size_t size)
 {
     uintptr_t offset = address - USER_HEAP_START, end = offset + GREATER(size, 1);
-    for (; offset < end && offset < heap_reach; offset += GRANULE - offset % GRANULE) {
+    bool knows_all = record->plan.checks_memory && heap_reach && !has_bare_blocks;
+    for (; offset < end && offset < (knows_all ? WATCHED_HEAP : heap_reach);
+         offset += GRANULE - offset % GRANULE) {
         uint8_t mark = heap_map[offset / GRANULE];
-        if (mark == FREED)
+        if (mark == FREED || (mark == GIVEN_BACK && knows_all))
             return HEAP_IS_FREED;
-        if (mark && record->plan.checks_memory &&
-            (mark >= OUTSIDE || end - (offset - offset % GRANULE) > mark))
+        bool is_outside = mark == UNUSED || mark == GIVEN_BACK
+                              ? knows_all
+                              : mark > WHOLE || LESSER(end - (offset & -GRANULE), WHOLE) > mark;
+        if (is_outside && record->plan.checks_memory)
             return HEAP_IS_OUTSIDE;
     }
     return HEAP_IS_FINE;
 }
 
+static bool is_note(const uint8_t *mark)
+{
+    return *mark == NOTE || *mark == NOTE_OF_FREED;
+}
+
 // The 16 bytes before a block belong to it, and any others to the block before them.
 void describe_heap_fault(uintptr_t address)
 {
-    uint8_t *mark = mark_at(address);
-    while (mark > heap_map && *mark != NOTE && *mark != NOTE_OF_FREED)
+    uint8_t *mark = mark_at(address), *last = mark_at(USER_HEAP_START + heap_reach);
+    if (*mark == GIVEN_BACK)
+        return;
+    while (mark > heap_map && !is_note(mark))
         mark--;
-    while (*mark != NOTE && *mark != NOTE_OF_FREED)
+    while (mark < last && !is_note(mark))
         mark++;
+    if (!is_note(mark))
+        return;
     const char *start = (char *)USER_HEAP_START + (mark + 1 - heap_map) * GRANULE;
     const struct note *note = note_of(start);
     record->outcome.block = (struct heap_block){(uintptr_t)start, note->size, note->site};

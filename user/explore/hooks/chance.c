@@ -106,7 +106,7 @@ WRAP(int, rand_r, unsigned *seed)
 // ---- The clock. In a proof it stands still, unless it steers the program. ----
 
 // A time that becomes a deadline may be looked at on the way, and needs no running clock for that.
-static void tell_time(void *out, size_t size, bool returns_it, uint32_t site)
+void tell_time(void *out, size_t size, bool returns_it, uint32_t site)
 {
     if (!running || !is_in_program(site))
         return;
@@ -119,8 +119,11 @@ static void tell_time(void *out, size_t size, bool returns_it, uint32_t site)
         return;
     assume(ASSUMES_CLOCK, site, 0);
     const struct word *word = out ? word_at(location_of(out)) : NULL;
-    if (!word || !word->is_deadline)
-        LEARN(clock_steers, true);
+    if ((word && word->is_deadline) || record->states->rules.clock_steers)
+        return;
+    LEARN(clock_steers, true);
+    if (is_walking()) // a clock that stands still could make the program fail
+        pause_search(PAUSED_TO_LEARN);
 }
 
 #define TELLS_TIME(type, name, returns_it, arguments, ...)  \

@@ -15,7 +15,7 @@ size_t __real_malloc_usable_size(void *block);
 static void *allocate(size_t size, size_t alignment, bool is_zeroed, uint32_t site)
 {
     if (!running)
-        return is_zeroed ? __real_calloc(1, size) : __real_malloc(size);
+        return note_bare_block(is_zeroed ? __real_calloc(1, size) : __real_malloc(size));
     void *block = allocate_block(size, alignment, site);
     run->lacked_memory |= !block && size < SENSIBLE_SIZE;
     if (is_block(block) && is_in_program(site) && !is_zeroed && record->plan.checks_memory)
@@ -55,7 +55,7 @@ static void *reallocate(void *block, size_t size, uint32_t site)
 {
     if (block && !is_block(block)) {
         access_in_call(OP_READ, block, 1, site);
-        return note_allocation(__real_realloc(block, size), size);
+        return note_allocation(note_bare_block(__real_realloc(block, size)), size);
     }
     void *moved = size || !block ? allocate(size, 0, false, site) : NULL;
     if (moved && block) {
@@ -64,8 +64,9 @@ static void *reallocate(void *block, size_t size, uint32_t site)
             learn_use(location_of(block), kept, false);
         memcpy(moved, block, kept);
     }
-    if (moved || !size)
-        release_block(block, site);
+    bool is_for_program = running && !is_in_program(site) && plan_counts(THIRD_FORMAT);
+    if (moved || !size) // getline moves a block that is the program's
+        release_block(block, is_for_program ? program_site() : site);
     return moved;
 }
 

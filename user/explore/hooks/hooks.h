@@ -35,6 +35,9 @@ void await_free(enum wait_kind kind, const volatile void *object, size_t size, u
 void treat_as_relaxed(bool is_librarys);
 void announce_futex(uint32_t *word);
 
+// chance.c: the call gives the program a time, in `out` or as its result.
+void tell_time(void *out, size_t size, bool returns_it, uint32_t site);
+
 // machine.c: a plain access is no step there, since no other thread could come before it.
 void access_in_machine(enum operation operation, const volatile void *address, size_t size,
                        uint32_t site);

@@ -33,6 +33,9 @@ static void use_memory(enum operation operation, const volatile void *address, s
         return;
     }
     take_step(operation, (uintptr_t)address, size, site);
+    if (maker == OTHER_CALL && record->plan.method == METHOD_STATES &&
+        !is_plain_and_local(&running->step))
+        on_unusual_call(); // it may have used the memory before this step: see begin_call
     if (is_weak() && record->plan.races == RACES_IGNORED && !ends_life(operation))
         treat_as_relaxed(maker != PROGRAM);
     inspect_access(&running->step, steers);

@@ -200,6 +200,8 @@ int __real_vsscanf(const char *text, const char *format, va_list arguments);
 
 static int scan(FILE *file, const char *text, const char *format, va_list arguments, uint32_t site)
 {
+    if (is_watched(site))
+        begin_call(site);
     READ_TEXT(text);
     va_list copy;
     va_copy(copy, arguments);

@@ -30,7 +30,7 @@ BEFORE(strcmp,  step_through(a, SIZE_MAX, site); step_through(b, SIZE_MAX, site)
 BEFORE(strcpy,  STEP(OP_WRITE, a, step_through(b, SIZE_MAX, site)))
 BEFORE(strncpy, step_through(b, c, site); STEP(OP_WRITE, a, c))
 BEFORE(strcat,  size_t size = step_through(b, SIZE_MAX, site);
-                STEP(OP_WRITE, a + length_of(a), size); READ(a, length_of(a)))
+                STEP(OP_WRITE, a + length_of(a), size); READ_TEXT(a))
 // clang-format on
 
 // ---- The other string functions ----
@@ -93,7 +93,7 @@ BEFORE(stpcpy,      READ_TEXT(b); WRITE(a, length_of(b) + 1))
 BEFORE(stpncpy,     READ(b, text_size(b, c)); WRITE(a, c))
 BEFORE(strlcpy,     READ_TEXT(b); WRITE(a, text_size(b, c)))
 BEFORE(strlcat,     size_t kept = strnlen((char *)a, c);
-                    READ_TEXT(b); READ(a, kept); WRITE(a + kept, text_size(b, c - kept)))
+                    READ_TEXT(b); READ(a, text_size(a, c)); WRITE(a + kept, text_size(b, c - kept)))
 BEFORE(strncat,     READ(b, text_size(b, c)); READ_TEXT(a);
                     WRITE(a + length_of(a), strnlen((char *)b, c) + 1))
 CALL(strdup,        READ_TEXT(a), WRITE_TEXT(result))
@@ -144,6 +144,9 @@ static void read_number(long text, long end_pointer, long base, uint32_t site)
         (void)strtol(start, &end, (int)base);
     errno = error;
     end += end == start && (*end == '-' || *end == '+');
+    if (base != 10 && *end && strchr(".eEiInNpPxX(", *end)) // it may have looked further
+        while (isalnum(*end) || (*end && strchr(".+-(", *end)))
+            end++;
     READ(text, (long)end - text + 1);
     PUT(end_pointer, char *);
 }

@@ -19,6 +19,7 @@
 
 // For the functions that give 0 if they have stored their answer, and for those that give a count.
 #define ANSWER(address, type) WRITE(address, result == 0 ? sizeof(type) : 0)
+#define TIME_LEFT(address, type) tell_time((void *)(address), sizeof(type), false, site)
 #define FILLED(address) WRITE(address, result > 0 ? result : 0)
 
 static void see_poll(struct pollfd *entries, size_t count, uint32_t site)
@@ -116,7 +117,8 @@ AFTER(fstat,      ANSWER(b, struct stat))
 BEFORE(fcntl,     if (b == F_GETLK) CHANGE(c, sizeof(struct flock));
                   if (b == F_SETLK || b == F_SETLKW) GET(c, struct flock))
 BEFORE(poll,      see_poll((struct pollfd *)a, b, site))
-BEFORE(select,    see_select(a, b, c, d, site); CHANGE(e, sizeof(struct timeval)))
+BEFORE(select,    see_select(a, b, c, d, site); see_deadline((void *)e, site);
+                  if (e) TIME_LEFT(e, struct timeval))
 BEFORE(syscall,   if (a != SYS_futex && a != SYS_gettid) MISS("syscall");
                   if (a == SYS_futex && (c & ~FUTEX_PRIVATE_FLAG) == FUTEX_WAIT)
                       GET(e, struct timespec))
@@ -124,10 +126,12 @@ BEFORE(__explore_syscall, if (a < SYS_mutex_lock || a > SYS_word_waiters) MISS("
 
 // What is left of a sleep is stored only if a signal cuts it short.
 CALL(nanosleep,       SHOW(a, sizeof(struct timespec)),
-                      if (result && errno == EINTR) PUT(b, struct timespec))
-CALL(thrd_sleep,      SHOW(a, sizeof(struct timespec)), if (result == -1) PUT(b, struct timespec))
+                      if (result && errno == EINTR) TIME_LEFT(b, struct timespec))
+CALL(thrd_sleep,      SHOW(a, sizeof(struct timespec)), if (result == -1) TIME_LEFT(b, struct timespec))
 CALL(clock_nanosleep, SHOW(c, sizeof(struct timespec)),
-                      if (result == EINTR && !(b & TIMER_ABSTIME)) PUT(d, struct timespec))
+                      if (result == EINTR && !(b & TIMER_ABSTIME)) TIME_LEFT(d, struct timespec))
+AFTER(sleep,          if ((unsigned)result) tell_time(NULL, 0, true, site))
+BEFORE(alarm,         tell_time(NULL, 0, true, site))
 AFTER(clock_getres,   ANSWER(b, struct timespec))
 
 AFTER(wait,      if (result > 0) PUT(a, int))
@@ -153,7 +157,7 @@ CALL(sigwait,           GET(a, sigset_t), ANSWER(b, int))
 CALL(sigwaitinfo,       GET(a, sigset_t), if (result > 0) PUT(b, siginfo_t))
 CALL(sigtimedwait,      GET(a, sigset_t); GET(c, struct timespec),
                         if (result > 0) PUT(b, siginfo_t))
-BEFORE(setitimer,       GET(b, struct itimerval); PUT(c, struct itimerval))
+BEFORE(setitimer,       GET(b, struct itimerval); if (c) TIME_LEFT(c, struct itimerval))
 
 BEFORE(sem_open,      READ_TEXT(a))
 BEFORE(sem_unlink,    READ_TEXT(a))

@@ -14,20 +14,39 @@ static inline bool is_watched(uint32_t site)
     return running && is_in_program(site);
 }
 
+// If races are allowed, another thread may have to run first though the call has taken no step yet.
+static inline void begin_call(uint32_t site)
+{
+    site_set_add(&record->reached_sites, site);
+    if (record->plan.races == RACES_IGNORED)
+        announce_look();
+}
+
+// A bit for each register that holds an argument. What is left in the rest would keep states apart.
+static inline unsigned given_arguments(uint32_t site)
+{
+    const struct call *call =
+        record->plan.method == METHOD_STATES ? call_at(record->code, site) : NULL;
+    return call ? call->given_arguments : UINT8_MAX;
+}
+
 // A row of a table. Integers and pointers all travel in the same registers, so the arguments are
 // the longs `a` to `f`, in order. `before` is for the accesses whose size is known beforehand, as
 // other threads may run during the call. `after` is for the rest, and can use `result`.
-#define AROUND(type, name, before, after)                            \
-    WRAP(type, name, long a, long b, long c, long d, long e, long f) \
-    {                                                                \
-        uint32_t site = CALL_SITE;                                   \
-        if (!is_watched(site))                                       \
-            return __real_##name(a, b, c, d, e, f);                  \
-        site_set_add(&record->reached_sites, site);                  \
-        before;                                                      \
-        type result = __real_##name(a, b, c, d, e, f);               \
-        after;                                                       \
-        return result;                                               \
+#define AROUND(type, name, before, after)                                    \
+    WRAP(type, name, long a, long b, long c, long d, long e, long f)         \
+    {                                                                        \
+        uint32_t site = CALL_SITE;                                           \
+        if (!is_watched(site))                                               \
+            return __real_##name(a, b, c, d, e, f);                          \
+        unsigned given = given_arguments(site);                              \
+        b = given & 2 ? b : 0, c = given & 4 ? c : 0, d = given & 8 ? d : 0; \
+        e = given & 16 ? e : 0, f = given & 32 ? f : 0;                      \
+        begin_call(site);                                                    \
+        before;                                                              \
+        type result = __real_##name(a, b, c, d, e, f);                       \
+        after;                                                               \
+        return result;                                                       \
     }
 #define CALL(name, before, after) AROUND(long, name, before, after)
 // This one ends in a jump, so the function can still tell which line has called it.

@@ -70,6 +70,7 @@ void on_console_changed(void); // it is closed, redirected or locked
 void on_handler_run(void);
 void on_taker_picked(void);       // of a signal that another thread could have taken
 void on_mapped_beyond_file(void); // on Linux, to use that part raises SIGBUS
+void on_forking(void);
 void on_process_entered(bool is_new_program);
 void on_process_ending(void);
 void on_fatal_signal(void);      // of the running task's, which ends other tasks

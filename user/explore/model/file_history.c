@@ -51,6 +51,12 @@ static void note_file_call(long number, const long a[7], long result)
         file->history = mix(file->history, a[1]);
 }
 
+// The last to close a FIFO drops what is in it, so the order of its opens and closes matters.
+void note_fifo_close(const struct shared_file *fifo)
+{
+    run->name_history = mix(mix(run->name_history + fifo->content, fifo->start), this_process->id);
+}
+
 // That wipes memory with no access that a hook could see.
 static void refuse_to_shrink_mapping(long number, const long a[7])
 {
@@ -108,6 +114,10 @@ long tell_kernel(long number, const long a[7])
         this_process->file_history =
             mix(mix(mix(mix(this_process->file_history, number), a[0]), a[1]), result);
     }
+    if (number == SYS_open ||
+        number == SYS_pipe) // files are numbered in the order of their first use
+        this_process->file_history +=
+            file_behind(number == SYS_open ? (int)result : *(int *)a[0])->start;
     run->has_changed_kernel = true;
     return result;
 }

@@ -50,6 +50,8 @@ static void note_close(int descriptor)
     if (get_info(descriptor, &file) && !is_standard_file(&file)) {
         clock_merge_task(clock_at(whole_file(descriptor)), running);
         wake_triers(whole_file(descriptor));
+        if (file.kind == FILE_PIPE && file.links)
+            note_fifo_close(file_behind(descriptor));
     }
 }
 
@@ -93,6 +95,40 @@ static long try_call(long number, const long a[7])
     return result == -ETIMEDOUT ? -EAGAIN : result;
 }
 
+static struct process *process_in_kernel(int kernel_id)
+{
+    for_each_process (process)
+        if (process->kernel_id == kernel_id && process->state == PROCESS_LIVE)
+            return process;
+    return NULL;
+}
+
+static const struct process *blocker_of(const struct process *process)
+{
+    for_each_task (task)
+        if (task->process == process && task->state == TASK_BLOCKED &&
+            task->wait.kind == WAIT_FILE_LOCK)
+            return task->wait.blocker;
+    return NULL;
+}
+
+// The kernel never sees anybody wait, so it cannot tell that processes would do so in a cycle.
+// It has a frame of its own, or the kernel's id of the holder would be part of a state.
+static __attribute__((noinline)) bool would_deadlock(const long arguments[7])
+{
+    struct file_lock lock = *(const struct file_lock *)arguments[1];
+    running->wait.blocker = NULL;
+    if (lock.owner != OWNED_BY_PROCESS || !plan_counts(THIRD_FORMAT))
+        return false;
+    turnstile_syscall(SYS_lock, arguments[0], &lock, LOCK_TEST);
+    if (lock.owner == OWNED_BY_PROCESS)
+        running->wait.blocker = process_in_kernel(lock.process_id);
+    const struct process *next = running->wait.blocker;
+    for (uint32_t links = 0; next && next != this_process && links < run->task_count; links++)
+        next = blocker_of(next);
+    return next == this_process;
+}
+
 static long keep_trying(long number, const long arguments[7], struct attempt attempt)
 {
     location file = whole_file((int)arguments[0]);
@@ -103,6 +139,10 @@ static long keep_trying(long number, const long arguments[7], struct attempt att
             running->step.result = RESULT_REFUSED;
             return attempt.deadline == FOREVER || attempt.kind != WAIT_FILE_LOCK ? result
                                                                                  : -ETIMEDOUT;
+        }
+        if (number == SYS_lock && would_deadlock(arguments)) {
+            running->step.result = RESULT_REFUSED;
+            return -EDEADLK;
         }
         int error = block(attempt.kind, &run->transfers, attempt.deadline);
         if (error)
@@ -141,13 +181,8 @@ static long lock_file(const long arguments[7])
     struct file_lock *lock = (struct file_lock *)arguments[1];
     long result = keep_trying(SYS_lock, arguments,
                               (struct attempt){WAIT_FILE_LOCK, arguments[3], arguments[3]});
-    for_each_process (process) {
-        if (arguments[2] == LOCK_TEST && process->kernel_id == lock->process_id &&
-            process->state == PROCESS_LIVE) {
-            lock->process_id = process->id;
-            break;
-        }
-    }
+    if (arguments[2] == LOCK_TEST && process_in_kernel(lock->process_id))
+        lock->process_id = process_in_kernel(lock->process_id)->id;
     return result;
 }
 

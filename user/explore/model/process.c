@@ -91,6 +91,7 @@ long fork_process(void)
 {
     take_step(OP_FORK, run->task_count, 0, program_site());
     disturb_siblings();
+    on_forking();
     struct task *self = running, *child = add_process();
     self->step.object = child->number;
     child->stack_top = self->stack_top;

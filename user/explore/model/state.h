@@ -36,7 +36,8 @@ struct wait {
     bool has_lasted; // another wait has run out since it began
     bool is_gate;    // the task has not tried the object yet, and goes on once it is free
     bool inherits;
-    uint32_t *mutex_word; // that a condition's wait takes again
+    uint32_t *mutex_word;          // that a condition's wait takes again
+    const struct process *blocker; // that holds the file lock
     bool watches_census;
     int semaphore; // of a System V set
     int result;

@@ -101,6 +101,7 @@ struct step {
     uint8_t operation, result;
     bool is_stale;        // a load that has seen an older store than the newest
     bool follows_look;    // in the same call
+    bool is_held_up;      // while signals are handled
     bool is_on_semaphore; // then `value` is what that held before the step, or its first value
 };
 
@@ -150,6 +151,15 @@ static inline bool is_call(enum operation operation)
 static inline bool is_mark(enum operation operation)
 {
     return operation >= OP_REQUEST && operation <= OP_LEAVE;
+}
+
+// It uses nothing but its task, its object, and what the hooks announce.
+static inline bool is_simple(enum operation operation)
+{
+    return (is_access(operation) && !ends_life(operation)) ||
+           (operation >= OP_LOCK && operation <= OP_BARRIER) ||
+           (operation >= OP_SLEEP && operation <= OP_COMPUTE) || operation == OP_DRAW ||
+           operation == OP_LOOK;
 }
 
 static inline bool acts_on_task(enum operation operation)

@@ -194,6 +194,11 @@ static void print_overflow(const struct step *step)
 {
     const struct heap_block *block = &record->outcome.block;
     bool is_before = step->address < block->start;
+    if (!block->start) {
+        print("Overflow: %s uses a part of the heap that is in no block, at %s.\n", NAME(step),
+              LINE(step));
+        return;
+    }
     print("Overflow: %s %s %s the block of %lu bytes from %s, at %s.\n", NAME(step),
           only_reads(step)             ? "reads"
           : is_access(step->operation) ? "writes"
@@ -313,7 +318,11 @@ static void print_what_failed(void)
         print_stuck_tasks(true);
         break;
     case ENDING_USE_AFTER_FREE:
-        print_two_accesses("Use after free of", &outcome->earlier, &failed->step);
+        if (outcome->block.start)
+            print_two_accesses("Use after free of", &outcome->earlier, &failed->step);
+        else
+            print("Use after free: %s uses a block at %s that was freed long before.\n",
+                  NAME(&failed->step), LINE(&failed->step));
         break;
     case ENDING_DEAD_STACK:
         print_dead_stack(&failed->step);

@@ -125,6 +125,13 @@ static void analyse_once(struct states *states)
     states->analysed[states->analysed_count++ % MAX_STATE_TASKS] = (uintptr_t)PROGRAM_BASE;
 }
 
+// The child will not look again at what belongs to the other threads.
+void on_forking(void)
+{
+    if (is_walking())
+        compare_program();
+}
+
 void on_process_entered(bool is_new_program)
 {
     fast_forward.end = 0; // that was the parent's

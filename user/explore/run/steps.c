@@ -210,9 +210,11 @@ void take_step(enum operation operation, uintptr_t object, uint32_t size, uint32
     if (fast_forward.end)
         allow_skips();
     if (this_process->pending && !is_signalled_inside(operation)) {
-        uint32_t steps = self->steps;
+        self->step.is_held_up = true; // a count of steps on the stack would keep states apart
         run_handlers(false);
-        if (self->steps != steps || !self->step_is_open)
+        bool is_intact = self->step.is_held_up && self->step.number == self->steps;
+        self->step.is_held_up = false;
+        if (!is_intact || !self->step_is_open)
             take_step(operation, object, size, site); // a handler has taken its place
     }
 }

@@ -51,7 +51,8 @@ static bool is_unordered_look(const struct step *step)
            (only_looks(step) || (step->result == RESULT_TIMED_OUT && step->operation != OP_SLEEP));
 }
 
-// The library keeps what it knows of each thread on that thread's stack.
+// The library keeps what it knows of each thread on that thread's stack, and a call that waits may
+// write to any.
 void states_open_step(const struct step *step)
 {
     touch_stack(running);
@@ -61,7 +62,7 @@ void states_open_step(const struct step *step)
     if (step->address >= USER_STACKS_START && is_call(step->operation) &&
         !acts_on_task(step->operation))
         touch_stack(owner_of_stack(step->address) ?: tasks);
-    if (acts_on_task(step->operation) || step->operation == OP_LIBRARY)
+    if (!is_simple(step->operation) && !ends_life(step->operation) && !is_mark(step->operation))
         for_each_task (task)
             record->states->touched |= set_of(task);
 }

@@ -188,14 +188,10 @@ void note_use(location place, size_t size, bool is_write)
         drop_move(); // such as for a text that is only printed, and has another length
 }
 
-// Any step that is not listed here may depend on more than note_use is told.
 void note_move_step(const struct step *step)
 {
     enum operation operation = step->operation;
-    if (!(is_access(operation) && !ends_life(operation)) &&
-        !(operation >= OP_LOCK && operation <= OP_BARRIER) &&
-        !(operation >= OP_SLEEP && operation <= OP_COMPUTE) && operation != OP_DRAW &&
-        operation != OP_LOOK)
+    if (!is_simple(operation))
         drop_move();
     if (step->result != RESULT_BLOCKED || !step->object)
         return;

@@ -119,7 +119,7 @@ static bool was_touched(const struct task *task)
 }
 
 // The streams' buffers are large and nearly empty, so they are left for later.
-static void compare_program(void)
+void compare_program(void)
 {
     uintptr_t distance = distance_for(DATA, __saved_start, __state_end - __saved_start);
     compare((uintptr_t)__state_start, (uintptr_t)__standard_buffers, distance, true);

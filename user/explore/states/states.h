@@ -251,6 +251,7 @@ bool await_helpers(struct graph *graph, bool stops_them); // returns whether all
 // Notes what has changed since the last time, and brings the hash of this process's memory up to
 // date. Returns false if the earlier marks, of any process, are of no more use.
 bool take_snapshot(void);
+void compare_program(void); // the part of that which keeps the hash
 uint32_t undo_mark(void);
 const uint32_t *as_of_snapshot(const uint32_t *words); // of the program's variables or heap
 bool has_room_to_undo(void);                           // some more levels

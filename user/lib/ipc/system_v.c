@@ -150,7 +150,7 @@ long __enter_id(const struct system_v_kind *kind, int id, struct purpose purpose
     if (__enter_object(*attachment))
         return 0;
     const struct ipc_object *object = object_of(*attachment);
-    error = object->is_removed ? -EIDRM : -ENOMEM;
+    error = object->is_removed ? -EINVAL : -ENOMEM; // EIDRM is for one that waits
     __leave_id(*attachment, 0);
     return error;
 }

@@ -2,7 +2,9 @@
 
 #include <fcntl.h>
 #include <sys/file.h>
+#include <sys/msg.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
 
 // The thread posts and makes its call. Main waits for the post, and may then get in first.
 #define OVERTAKES(name, prepare, call, change) \
@@ -166,3 +168,75 @@ CASE(private_view_of_a_file) // no failure
     RARELY(!*page);
     wait(NULL);
 }
+
+// ---- What only the kernel, or the clock, remembers ----
+
+CASE(queue_removed_between_calls) // assertion
+{
+    int queue = msgget(IPC_PRIVATE, 0600);
+    long message = 1;
+    msgsnd(queue, &message, 0, 0);
+    if (fork() == 0) {
+        while (msgrcv(queue, &message, 0, 1, 0) == 0)
+            message = 2, msgsnd(queue, &message, 0, 0);
+        assert(errno == EIDRM);
+        return;
+    }
+    msgrcv(queue, &message, 0, 2, 0);
+    msgctl(queue, IPC_RMID, NULL);
+}
+
+CASE(fifo_closed_before_it_is_opened) // assertion
+{
+    static const char *const names[] = {"first", "second"};
+    sem_t *turns = shared_page();
+    for (int i = 0; i < 2; i++)
+        sem_init(&turns[i], 1, 0), mkfifo(names[i], 0600);
+    pid_t child = fork();
+    for (int i = 0; i < 2 && child == 0; i++) {
+        int fifo = open(names[i], O_RDWR);
+        write(fifo, "x", 1);
+        sem_post(&turns[0]);
+        close(fifo);
+        sem_wait(&turns[1]);
+    }
+    if (child == 0)
+        return;
+    for (int i = 0; i < 2; i++) {
+        sem_wait(&turns[0]);
+        ends[i] = open(names[i], O_RDONLY | O_NONBLOCK);
+        sem_post(&turns[1]);
+    }
+    wait(NULL);
+    RARELY(read(ends[0], text, 1) || !read(ends[1], text, 1));
+}
+
+CASE(ticket_kept_in_a_pipe) // assertion
+{
+    struct {
+        sem_t lock, done, go;
+        char next;
+    } *shared = shared_page();
+    sem_init(&shared->lock, 1, 1), sem_init(&shared->done, 1, 0), sem_init(&shared->go, 1, 0);
+    int is_child = !fork() || !fork();
+    sem_wait(&shared->lock);
+    pipe(ends);
+    write(ends[1], &shared->next, 1);
+    shared->next++;
+    sem_post(&shared->lock);
+    if (is_child)
+        sem_post(&shared->done), sem_wait(&shared->go), _exit(0);
+    sem_wait(&shared->done), sem_wait(&shared->done);
+    sem_post(&shared->go), sem_post(&shared->go);
+    wait(NULL), wait(NULL);
+    RARELY(read(ends[0], text, 1) == 1 && text[0] != 2);
+}
+
+static void sleep_until_woken(void)
+{
+    unsigned left = sleep(10);
+    RARELY(left == 0 || left == 10);
+}
+
+BESIDE(sleep_cut_short, sleep_until_woken(), signal(SIGUSR1, note_signal); sleep(2);
+       pthread_kill(threads[0], SIGUSR1)) // assertion

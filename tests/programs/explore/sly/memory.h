@@ -159,6 +159,30 @@ static void wait_on_fresh_condition(void)
     LOCKED(pthread_cond_timedwait(fresh, &mutex, &deadline));
 }
 
+struct pupil {
+    char name[100];
+    int id;
+};
+
+static void fill_one_too_many(void)
+{
+    struct pupil *pupils = calloc(2, sizeof *pupils), *others = calloc(2, sizeof *others);
+    pupils[2].id = others[0].id;
+}
+
+static void keep_the_first_line(void)
+{
+    size_t size = 2;
+    char *line = calloc(1, size), *first = line;
+    pipe(ends), write(ends[1], "longer\n", 7);
+    getline(&line, &size, fdopen(ends[0], "r"));
+    data = *first;
+}
+
+BESIDE(element_past_a_block, , fill_one_too_many()) // overflow
+BESIDE(far_past_a_block, , new_bytes(8)[4000] = 1)  // overflow
+BESIDE(moved_by_getline, , keep_the_first_line())   // use after free
+
 static pthread_barrier_t barrier;
 
 TWICE(write_past_a_block, new_bytes(5)[5] = 1)                               // overflow

@@ -330,6 +330,65 @@ CASE(cancelled_around_flock)
     LOCKED(data++);
 }
 
+// ---- What the kernel would tell the program ----
+
+static int lock_byte(int file, short type, int byte)
+{
+    return fcntl(file, F_SETLKW, &(struct flock){.l_type = type, .l_start = byte, .l_len = 1});
+}
+
+CASE(backs_off_from_a_file_lock)
+{
+    int file = open("scratch", O_RDWR | O_CREAT, 0600), is_child = fork() == 0;
+    lock_byte(file, F_WRLCK, is_child);
+    assert(lock_byte(file, F_WRLCK, !is_child) == 0 || errno == EDEADLK);
+    close(file);
+    wait(NULL);
+}
+
+CASE(time_left_of_an_alarm)
+{
+    alarm(5);
+    sleep(2);
+    assert(alarm(0) <= 3);
+}
+
+static volatile sig_atomic_t has_turn;
+
+static void give_turn(int number)
+{
+    has_turn = number;
+}
+
+CASE(take_turns_by_signal)
+{
+    sigset_t blocked, usual;
+    signal(SIGUSR1, give_turn);
+    sigemptyset(&blocked);
+    sigaddset(&blocked, SIGUSR1);
+    sigprocmask(SIG_BLOCK, &blocked, &usual);
+    pid_t child = fork();
+    for (has_turn = child;; has_turn = 0, kill(child ?: getppid(), SIGUSR1))
+        while (!has_turn)
+            sigsuspend(&usual);
+}
+
+THREAD(add_atomically)
+{
+    flag++;
+    return argument;
+}
+
+CASE(forks_beside_a_thread)
+{
+    pthread_detach(start(add_atomically));
+    flag++;
+    if (fork() == 0)
+        _exit(flag++ < 0);
+    flag++;
+    wait(NULL);
+}
+
 // ---- Weak memory: each name begins with `weakly` ----
 
 THREAD(count_in_own_block)
