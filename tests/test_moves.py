@@ -57,7 +57,8 @@ def test_no_small_difference_between_states_hides_a_failure(twins):
              "by_value_from_an_array": "assertion", "race_with_a_known_move": "race",
              "end_after_a_store": "assertion", "name_after_a_store": "assertion",
              "race_of_known_moves": "race", "end_of_a_text": "overflow", "exponent": "assertion",
-             "tagged_pointer": "use after free", "before_a_search": "assertion"}
+             "tagged_pointer": "use after free", "before_a_search": "assertion",
+             "before_a_copy": "overflow"}
     found = search_each(twins.script, [
         f"--all {LIMIT}{' --no-races' * case.startswith('before')} near {case}" for case in kinds])
     assert list(map(verdict_of, found.values())) == list(kinds.values())

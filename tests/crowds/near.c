@@ -193,6 +193,22 @@ THREAD(change_word_once_begun)
     return argument;
 }
 
+THREAD(lengthen_once_begun)
+{
+    if (items)
+        word[1] = 'b';
+    return argument;
+}
+
+CASE(before_a_copy)
+{
+    char *copy = malloc(2);
+    word[1] = 0;
+    start(lengthen_once_begun);
+    items = 1;
+    strcpy(copy, word);
+}
+
 CASE(before_a_search)
 {
     start(change_word_once_begun);

@@ -22,6 +22,7 @@ static bool is_unwritten(enum operation operation, uintptr_t address, size_t siz
 bool is_bad_access(enum operation operation, uintptr_t address, size_t size)
 {
     return address >= USER_HEAP_START && operation != OP_RETURN &&
+           !(operation == OP_FREE && is_block((void *)address)) && // which may have no bytes
            (heap_fault_of(address, size) || end_of_local(address) ||
             is_unwritten(operation, address, size));
 }

@@ -52,8 +52,9 @@ struct function {
     bool is_unoptimized; // then each access to memory follows its hook directly
     bool is_analysed;
     bool has_unknown_callers;
-    bool may_use_unwritten; // on some path, a local that steers is read before it is written
-    int16_t bottom;         // where its stack pointer is
+    bool has_variable_frame; // for an array of variable length, or alloca
+    bool may_use_unwritten;  // on some path, a local that steers is read before it is written
+    int16_t bottom;          // where its stack pointer is
     int16_t
         variadic_bytes; // above the frame pointer, where it keeps the last registers of arguments
     int16_t locals_end; // the saved registers lie above
@@ -135,6 +136,8 @@ static inline bool result_steers(const struct call *call)
 // ---- patterns.c ----
 
 uint32_t find_atomic_instruction(void); // in the program: gives a site, or 0
+
+bool is_call_of(uint32_t site, uintptr_t function); // by name, and not through a pointer
 
 // For the hook of a write. Before a copy of a struct, the hook of its read comes in between.
 bool stores_at_once(uint32_t site);

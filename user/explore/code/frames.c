@@ -136,6 +136,8 @@ static void find_private_cells(struct function *function)
     for_each_instruction (at, function->start, function->end) {
         struct instruction next = decode(at);
         function->is_unoptimized |= next.is_unoptimized;
+        function->has_variable_frame |= // a large frame of a fixed size is made with t0
+            next.target == SP && next.kind == COMPUTES && next.other && next.other != T0;
         if (next.kind == STORES && next.base == SP)
             reach.passed_on |= cells_touching(function->bottom + next.offset, next.size);
         if (next.kind == CALLS)

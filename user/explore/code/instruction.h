@@ -5,7 +5,7 @@
 #include <stdint.h>
 
 // The floating-point registers are numbered from FLOAT.
-enum { ZERO = 0, RA = 1, SP = 2, T2 = 7, FP = 8, A0 = 10, FLOAT = 32 };
+enum { ZERO = 0, RA = 1, SP = 2, T0 = 5, T2 = 7, FP = 8, A0 = 10, FLOAT = 32 };
 
 enum instruction_kind {
     COMPUTES,

@@ -11,6 +11,14 @@ uint32_t find_atomic_instruction(void)
     return 0;
 }
 
+bool is_call_of(uint32_t site, uintptr_t function)
+{
+    for (uintptr_t at = site - 8; at < site; at += 4)
+        if (decode(at).kind == CALLS && at + decode(at).offset == function)
+            return true;
+    return false;
+}
+
 bool stores_at_once(uint32_t site)
 {
     while (decode(site).kind != STORES && decode(site).kind != CALLS)

@@ -29,7 +29,7 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
     [ASSUMES_WRITTEN_LOCALS] =
         "The function at %s gives each local a value before it reads it. Check that it does.",
     [ASSUMES_LASTING_LOCALS] =
-        "The shared local that is used at %s is not in a block or function that has ended.",
+        "The local that is used at %s is not in a block or function that has ended.",
     [ASSUMES_UNSHARED_COPIES] =
         "No struct that is passed or returned by value, as it may be near %s, is part of a race.",
     [ASSUMES_LEFT_WAITING] = "Any thread that is left waiting or polling is meant to be.",

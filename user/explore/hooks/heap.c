@@ -11,6 +11,13 @@ void *__real_realloc(void *block, size_t size);
 void __real_free(void *block);
 size_t __real_malloc_usable_size(void *block);
 
+// A thread that learns of the block with no synchronization races with this.
+static void see_first_write(const void *block, size_t size, uint32_t site)
+{
+    if (record->plan.is_timeless && has_rivals())
+        see_write(block, size, site);
+}
+
 // Linux would seldom refuse a request of a sensible size, so what comes of a refusal is no verdict.
 static void *allocate(size_t size, size_t alignment, bool is_zeroed, uint32_t site)
 {
@@ -18,10 +25,14 @@ static void *allocate(size_t size, size_t alignment, bool is_zeroed, uint32_t si
         return note_bare_block(is_zeroed ? __real_calloc(1, size) : __real_malloc(size));
     void *block = allocate_block(size, alignment, site);
     run->lacked_memory |= !block && size < SENSIBLE_SIZE;
+    if (block && !is_block(block) && !is_in_program((uintptr_t)__real_malloc))
+        beyond_proof("it cannot check the use of a block of 4 MiB or more");
     if (is_block(block) && is_in_program(site) && !is_zeroed && record->plan.checks_memory)
         fill_as_unwritten(block, size);
     if (block && is_zeroed && is_in_program((uintptr_t)__real_malloc))
         memset(block, 0, size);
+    if (block && is_zeroed)
+        see_first_write(block, size, site);
     if (block && !is_in_program(site) && record->plan.method == METHOD_STATES &&
         size < USER_STACK_SIZE / 1024)
         learn_librarys_block(location_of(block), size);
@@ -32,6 +43,14 @@ static size_t product(size_t count, size_t size)
 {
     size_t total;
     return __builtin_mul_overflow(count, size, &total) ? SIZE_MAX : total;
+}
+
+// For a block of the program's that getline moves, or that `free` gets as a clean-up handler.
+static uint32_t on_behalf_of_program(uint32_t site)
+{
+    if (!running || is_in_program(site) || !plan_counts(THIRD_FORMAT))
+        return site;
+    return program_site() ?: running->routine ? running->routine + 2 : site;
 }
 
 static void release_block(void *block, uint32_t site)
@@ -63,10 +82,10 @@ static void *reallocate(void *block, size_t size, uint32_t site)
         if (record->plan.method == METHOD_STATES)
             learn_use(location_of(block), kept, false);
         memcpy(moved, block, kept);
+        see_first_write(moved, kept, site);
     }
-    bool is_for_program = running && !is_in_program(site) && plan_counts(THIRD_FORMAT);
-    if (moved || !size) // getline moves a block that is the program's
-        release_block(block, is_for_program ? program_site() : site);
+    if (moved || !size)
+        release_block(block, on_behalf_of_program(site));
     return moved;
 }
 
@@ -98,7 +117,8 @@ REPLACES(size_t, malloc_usable_size,
 void __wrap_free(void *block)
 // clang-format on
 {
-    release_block(block, CALL_SITE);
+    bool is_handler = !is_in_program(CALL_SITE) && !is_call_of(CALL_SITE, (uintptr_t)__wrap_free);
+    release_block(block, is_handler ? on_behalf_of_program(CALL_SITE) : CALL_SITE);
 }
 
 int __wrap_posix_memalign(void **result, size_t alignment, size_t size)

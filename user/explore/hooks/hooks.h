@@ -20,6 +20,7 @@ void access_in_call(enum operation operation, const volatile void *address, size
 void see_read(const volatile void *address, size_t size, uint32_t site);
 void see_write(const volatile void *address, size_t size, uint32_t site);
 void see_shown(const volatile void *address, size_t size, uint32_t site);
+void see_time_limit(const struct timespec *time, uint32_t site);
 void see_deadline(const struct timespec *time, uint32_t site);
 
 // printf has followed the argument at this position, from 0.

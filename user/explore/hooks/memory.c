@@ -33,9 +33,9 @@ static void use_memory(enum operation operation, const volatile void *address, s
         return;
     }
     take_step(operation, (uintptr_t)address, size, site);
-    if (maker == OTHER_CALL && record->plan.method == METHOD_STATES &&
+    if (maker != PROGRAM && record->plan.method == METHOD_STATES &&
         !is_plain_and_local(&running->step))
-        on_unusual_call(); // it may have used the memory before this step: see begin_call
+        on_unusual_call(); // it may have looked at the memory before this step: see begin_call
     if (is_weak() && record->plan.races == RACES_IGNORED && !ends_life(operation))
         treat_as_relaxed(maker != PROGRAM);
     inspect_access(&running->step, steers);
@@ -91,12 +91,20 @@ void see_shown(const volatile void *address, size_t size, uint32_t site)
                    does_text_steer((uintptr_t)address, site));
 }
 
-void see_deadline(const struct timespec *time, uint32_t site)
+void see_time_limit(const struct timespec *time, uint32_t site)
 {
     use_memory(OP_READ, time, time ? sizeof *time : 0, site, OTHER_CALL, record->plan.runs_clock);
     struct word *word = record->plan.method == METHOD_STATES ? word_at(location_of(time)) : NULL;
     if (word)
         word->is_deadline = true;
+}
+
+void see_deadline(const struct timespec *time, uint32_t site)
+{
+    see_time_limit(time, site);
+    if (time && time->tv_nsec &&
+        is_in_program(site)) // at another time, the sum could pass a second
+        assume(ASSUMES_CLOCK, site, 0);
 }
 
 void see_pointer_argument(unsigned index, uint32_t site)
@@ -233,6 +241,10 @@ static void fill_frame(const struct function *function, char *bottom, char *fram
     for (int i = 0; i < function->early_store_count; i++)
         __builtin_memcpy(&parameters[i], frame + function->early_stores[i].offset,
                          sizeof *parameters);
+    for (int i = 0; i < function->early_store_count; i++)
+        if (function->early_stores[i].size == 8 &&
+            parameters[i] - (uintptr_t)bottom < (size_t)(frame - bottom))
+            assume(ASSUMES_LASTING_LOCALS, function->start + 2, 0); // it points into a dead frame
     fill_as_unwritten(bottom, frame + function->locals_end - bottom);
     for (int i = 0; i < function->early_store_count; i++)
         for (int byte = 0; byte < function->early_stores[i].size; byte++)
@@ -253,7 +265,7 @@ void __tsan_func_entry(uintptr_t caller)
         fill_frame(function, bottom, frame);
     if (record->plan.method == METHOD_STATES)
         learn_copies(function, (uintptr_t)frame);
-    if (function->may_use_unwritten)
+    if (function->may_use_unwritten || function->has_variable_frame)
         assume(ASSUMES_WRITTEN_LOCALS, CALL_SITE, 0);
     if (record->plan.method != METHOD_STATES || function->has_unknown_callers ||
         !function->is_unoptimized)

@@ -81,6 +81,22 @@ WRAP(void, __leave_object, struct attachment *attachment)
     __real___leave_object(attachment);
 }
 
+// Whoever finds that the object is gone comes after its removal.
+WRAP(long, __remove_id, struct attachment *attachment)
+{
+    tell_of_departure();
+    return __real___remove_id(attachment);
+}
+
+WRAP(long, __enter_id, const struct system_v_kind *kind, int id, struct purpose purpose,
+     struct attachment **attachment)
+{
+    long error = __real___enter_id(kind, id, purpose, attachment);
+    if (error)
+        hear_of_departures();
+    return error;
+}
+
 WRAP(long, __submit, struct attachment *attachment, struct request *request, void *data,
      uint64_t deadline)
 {

@@ -218,6 +218,18 @@ static void see_line_buffer(long buffer, long size, uint32_t site)
     PUT(size, size_t);
 }
 
+// It also stores the bytes of an item that is not whole, though it does not count them.
+WRAP(size_t, fread, void *buffer, size_t size, size_t count, FILE *file)
+{
+    uint32_t site = CALL_SITE;
+    if (!is_watched(site) || !size || count > SIZE_MAX / size)
+        return __real_fread(buffer, size, count, file);
+    begin_call(site);
+    size_t bytes = __real_fread(buffer, 1, size * count, file);
+    WRITE(buffer, bytes);
+    return bytes / size;
+}
+
 // ---- Closed streams ----
 
 // For the functions that do without __begin_call.
@@ -295,7 +307,6 @@ BEFORE(puts,    SHOW_TEXT(a))
 BEFORE(perror,  SHOW_TEXT(a))
 BEFORE(fputs,   see_bytes(seer_for((FILE *)b), a, text_size(a, SIZE_MAX), site))
 BEFORE(fwrite,  see_bytes(seer_for((FILE *)d), a, b * c, site))
-AFTER(fread,    WRITE(a, b * result))
 AFTER(fgets,    WRITE_TEXT(result))
 AFTER(gets,     WRITE_TEXT(result))
 CALL(getline,   see_line_buffer(a, b, site), if (result > 0) WRITE(*(char **)a, result + 1))

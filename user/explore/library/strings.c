@@ -133,6 +133,17 @@ char *__wrap_strtok(char *text, const char *separators)
 
 #define REAL (-1) // in place of a base
 
+// How many more bytes show that an exponent, "0x", "inf" or "nan" does not go on at `end`.
+static size_t look_ahead(const char *start, const char *end, long base)
+{
+    bool is_real = base == REAL, follows_digit = end > start && isxdigit(end[-1]);
+    if (tolower(*end) == 'x' && follows_digit && end[-1] == '0' && base != 10)
+        return 1 + (is_real && end[1] == '.');
+    if (is_real && end > start && (tolower(*end) == 'e' || tolower(*end) == 'p'))
+        return 1 + (end[1] == '+' || end[1] == '-');
+    return is_real ? strspn(end, ".(infatyINFATY") : 0;
+}
+
 // A number is read up to the first byte that is no part of it.
 static void read_number(long text, long end_pointer, long base, uint32_t site)
 {
@@ -144,10 +155,7 @@ static void read_number(long text, long end_pointer, long base, uint32_t site)
         (void)strtol(start, &end, (int)base);
     errno = error;
     end += end == start && (*end == '-' || *end == '+');
-    if (base != 10 && *end && strchr(".eEiInNpPxX(", *end)) // it may have looked further
-        while (isalnum(*end) || (*end && strchr(".+-(", *end)))
-            end++;
-    READ(text, (long)end - text + 1);
+    READ(text, (long)end - text + 1 + look_ahead(start, end, base));
     PUT(end_pointer, char *);
 }
 

@@ -117,7 +117,7 @@ AFTER(fstat,      ANSWER(b, struct stat))
 BEFORE(fcntl,     if (b == F_GETLK) CHANGE(c, sizeof(struct flock));
                   if (b == F_SETLK || b == F_SETLKW) GET(c, struct flock))
 BEFORE(poll,      see_poll((struct pollfd *)a, b, site))
-BEFORE(select,    see_select(a, b, c, d, site); see_deadline((void *)e, site);
+BEFORE(select,    see_select(a, b, c, d, site); see_time_limit((void *)e, site);
                   if (e) TIME_LEFT(e, struct timeval))
 BEFORE(syscall,   if (a != SYS_futex && a != SYS_gettid) MISS("syscall");
                   if (a == SYS_futex && (c & ~FUTEX_PRIVATE_FLAG) == FUTEX_WAIT)

@@ -69,6 +69,14 @@ void close_all_files(void)
     }
 }
 
+void note_closes_on_exec(void)
+{
+    struct file_info file;
+    for (int descriptor = 0; descriptor < run->open_descriptors_end; descriptor++)
+        if (get_info(descriptor, &file) && file.flags & FILE_CLOSE_ON_EXEC)
+            note_close(descriptor);
+}
+
 static long note_descriptor(long descriptor)
 {
     if (descriptor >= run->open_descriptors_end)
@@ -129,7 +137,8 @@ static __attribute__((noinline)) bool would_deadlock(const long arguments[7])
     return next == this_process;
 }
 
-static long keep_trying(long number, const long arguments[7], struct attempt attempt)
+// The descriptor among the arguments may change: see keep_open_for_waiters.
+static long try_until_done(long number, long arguments[7], struct attempt attempt)
 {
     location file = whole_file((int)arguments[0]);
     running->step.object = file; // it may be another file than before the step
@@ -144,7 +153,9 @@ static long keep_trying(long number, const long arguments[7], struct attempt att
             running->step.result = RESULT_REFUSED;
             return -EDEADLK;
         }
+        running->wait.descriptor = (int)arguments[0];
         int error = block(attempt.kind, &run->transfers, attempt.deadline);
+        arguments[0] = running->wait.descriptor;
         if (error)
             return error;
     }
@@ -152,6 +163,29 @@ static long keep_trying(long number, const long arguments[7], struct attempt att
     clock_merge(&running->clock, clock_at(file));
     clock_merge_task(clock_at(file), running);
     wake_triers(file);
+    return result;
+}
+
+// A call that waits keeps its file open, though another thread closes the descriptor.
+static void keep_open_for_waiters(int descriptor)
+{
+    for_each_task (task)
+        if (is_sibling(task, running) && task->state != TASK_ENDED &&
+            task->step.result == RESULT_BLOCKED && task->wait.word == &run->transfers &&
+            task->wait.kind != WAIT_POLL && task->wait.descriptor == descriptor &&
+            plan_counts(THIRD_FORMAT))
+            task->wait.descriptor = (int)note_descriptor(
+                tell_kernel(SYS_duplicate, (long[7]){descriptor, -1, RECORD_DESCRIPTOR / 2}));
+}
+
+static long keep_trying(long number, const long a[7], struct attempt attempt)
+{
+    long arguments[7] = {(int)a[0], a[1], a[2], a[3], a[4]};
+    long result = try_until_done(number, arguments, attempt);
+    if (arguments[0] != (int)a[0]) {
+        note_close((int)arguments[0]);
+        tell_kernel(SYS_close, (long[7]){arguments[0]});
+    }
     return result;
 }
 
@@ -197,6 +231,8 @@ static long try_poll(struct poll_entry *entries, long count)
         else if (entries[i].ready & ~NOT_OPEN)
             clock_merge(&running->clock, clock_at(whole_file(entries[i].descriptor)));
         ready += entries[i].ready != 0;
+        if (entries[i].ready & NOT_OPEN && running->step.result == RESULT_RESUMED)
+            beyond_proof("a descriptor is closed while another thread polls it");
     }
     return result < 0 ? result : ready;
 }
@@ -319,6 +355,8 @@ static long descriptor_call(long number, const long arguments[7])
         run->has_redirected |= closed == 1 || closed == 2;
         if (get_info(closed, &file) && is_standard_file(&file))
             on_console_changed();
+        if (closed >= 0)
+            keep_open_for_waiters(closed);
         note_close(closed);
         return note_descriptor(tell_kernel(number, arguments));
     }

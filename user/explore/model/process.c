@@ -151,6 +151,8 @@ long exec_program(const long arguments[7])
     finish_step();
     disturb_siblings();
     note_awaited_words();
+    if (record->plan.is_timeless)
+        note_closes_on_exec();
     on_losing_mappings();
     record->outcome.effort += FORK_EFFORT;
     long error = turnstile_syscall(SYS_exec, arguments[0], words, arguments[2]);

@@ -37,6 +37,7 @@ struct wait {
     bool is_gate;    // the task has not tried the object yet, and goes on once it is free
     bool inherits;
     uint32_t *mutex_word;          // that a condition's wait takes again
+    int descriptor;                // on which it waits
     const struct process *blocker; // that holds the file lock
     bool watches_census;
     int semaphore; // of a System V set

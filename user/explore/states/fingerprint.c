@@ -389,11 +389,13 @@ static uint64_t hash_process(const struct process *process)
     uint64_t hash = mix(process->state << 16 | process->fatal_signal << 8 |
                             process->is_stopped << 1 | process->has_undo,
                         process->status);
+    if (process->state != PROCESS_GONE && process->parent)
+        hash = mix(hash, process->parent->id);
     if (process->state != PROCESS_LIVE)
         return hash;
     hash = mix(mix(hash, process->mappings_hash),
                process->file_history + process->caught * 3 + process->ignored * 5);
-    hash = mix(hash, (uint64_t)process->group << 32 | process->change << 8 | !process->parent);
+    hash = mix(hash, (uint64_t)process->group << 32 | process->change);
     for (const struct sent *sent = process->pending; sent; sent = sent->next)
         hash = mix(mix(mix(hash, sent->info.value), (uint64_t)sent->info.code << 32 |
                                                         sent->info.sender << 8 | sent->info.signal),

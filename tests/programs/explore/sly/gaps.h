@@ -240,3 +240,12 @@ static void sleep_until_woken(void)
 
 BESIDE(sleep_cut_short, sleep_until_woken(), signal(SIGUSR1, note_signal); sleep(2);
        pthread_kill(threads[0], SIGUSR1)) // assertion
+
+static void close_under_the_reader(void)
+{
+    sleep(1);
+    close(ends[0]);
+}
+
+OVERTAKES(closed_under_a_reader, pipe(ends), read(ends[0], text, 1),
+          close_under_the_reader()) // deadlock

@@ -179,9 +179,57 @@ static void keep_the_first_line(void)
     data = *first;
 }
 
-BESIDE(element_past_a_block, , fill_one_too_many()) // overflow
-BESIDE(far_past_a_block, , new_bytes(8)[4000] = 1)  // overflow
-BESIDE(moved_by_getline, , keep_the_first_line())   // use after free
+static void read_part_of_an_item(void)
+{
+    pipe(ends), write(ends[1], "twelve bytes", 12), close(ends[1]);
+    fread(new_bytes(8), 100, 1, fdopen(ends[0], "r"));
+}
+
+static void use_after_the_clean_up(void)
+{
+    int *number = calloc(1, sizeof *number);
+    pthread_cleanup_push(free, number);
+    pthread_cleanup_pop(1);
+    pointer = calloc(1, sizeof *number);
+    data = *number;
+}
+
+static void add_to_fresh_sums(int count)
+{
+    int sums[count];
+    data = sums[0] > 0;
+}
+
+static char *own_local(void)
+{
+    char local[16], *start = local;
+    return start;
+}
+
+static void clear_first(char *first)
+{
+    char room[64] = "";
+    *first = *room;
+}
+
+static _Atomic(int *) published;
+
+static void read_if_published(void)
+{
+    int *number = atomic_load_explicit(&published, memory_order_relaxed);
+    data = number && *number;
+}
+
+BESIDE(part_of_an_item, , read_part_of_an_item())            // overflow
+BESIDE(freed_by_a_handler, , use_after_the_clean_up())       // use after free
+BESIDE(unwritten_of_variable_length, , add_to_fresh_sums(2)) // misuse
+BESIDE(own_dead_local, , clear_first(own_local()))           // dead stack
+BESIDE(zeroes_published, atomic_store_explicit(&published, calloc(1, 4), memory_order_relaxed),
+       read_if_published())                                         // race
+BESIDE(element_past_a_block, , fill_one_too_many())                 // overflow
+BESIDE(far_past_a_block, , new_bytes(8)[4000] = 1)                  // overflow
+BESIDE(past_a_huge_block, , ((char *)malloc(5000000))[5000000] = 1) // no failure
+BESIDE(moved_by_getline, , keep_the_first_line())                   // use after free
 
 static pthread_barrier_t barrier;
 

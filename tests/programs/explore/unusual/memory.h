@@ -321,3 +321,24 @@ CASE(handle_read_under_a_lock)
     LOCKED(start(read_own_handle));
     join_all();
 }
+
+CASE(blocks_with_no_bytes)
+{
+    free(malloc(0));
+    free(realloc(calloc(0, sizeof(int)), sizeof(int)));
+    free(aligned_alloc(256, 0));
+}
+
+THREAD(change_the_height)
+{
+    text[5] = '0';
+    return argument;
+}
+
+CASE(reads_only_the_width)
+{
+    strcpy(text, "641x480");
+    start(change_the_height);
+    assert(strtol(text, NULL, 0) == 641 && atof(text) == 641);
+    join_all();
+}

@@ -332,6 +332,16 @@ CASE(cancelled_around_flock)
 
 // ---- What the kernel would tell the program ----
 
+CASE(reads_once_the_set_is_gone)
+{
+    int *shared = shared_page(), set = semget(IPC_PRIVATE, 1, 0600);
+    if (fork() == 0)
+        _exit(semop(set, &(struct sembuf){0, -1, 0}, 1) == 0 || *shared != 1);
+    *shared = 1;
+    semctl(set, 0, IPC_RMID);
+    wait(NULL);
+}
+
 static int lock_byte(int file, short type, int byte)
 {
     return fcntl(file, F_SETLKW, &(struct flock){.l_type = type, .l_start = byte, .l_len = 1});
@@ -379,13 +389,13 @@ THREAD(add_atomically)
     return argument;
 }
 
-CASE(forks_beside_a_thread)
+CASE(forks_after_a_thread)
 {
-    pthread_detach(start(add_atomically));
-    flag++;
-    if (fork() == 0)
-        _exit(flag++ < 0);
-    flag++;
+    start(add_atomically);
+    close(open("/dev/null", O_RDONLY));
+    join_all();
+    if (rand() % 4 == 3 && fork() == 0)
+        _exit(close(open("/dev/null", O_RDONLY)));
     wait(NULL);
 }
 
