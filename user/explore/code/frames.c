@@ -128,16 +128,24 @@ static void note_instruction(struct reach *reach, const struct instruction *next
     reach->pointers &= ~(1UL << next->target);
 }
 
+// A large frame is given back by way of t0.
+static bool lowers_stack(const struct instruction *next)
+{
+    return next->target == SP && next->base == SP &&
+           (next->kind == ADDS_CONSTANT ? next->offset < 0 : next->other != T0);
+}
+
 // Without optimization, a variable whose address is ever taken has a hook at each access. With it,
 // a pointer may reach any cell above it; and in the program's own code, who knows which.
 static void find_private_cells(struct function *function)
 {
     struct reach reach = {.pointers = 1UL << FP};
+    bool has_called = false;
     for_each_instruction (at, function->start, function->end) {
         struct instruction next = decode(at);
         function->is_unoptimized |= next.is_unoptimized;
-        function->has_variable_frame |= // a large frame of a fixed size is made with t0
-            next.target == SP && next.kind == COMPUTES && next.other && next.other != T0;
+        has_called |= next.kind == CALLS;
+        function->has_variable_frame |= has_called && lowers_stack(&next);
         if (next.kind == STORES && next.base == SP)
             reach.passed_on |= cells_touching(function->bottom + next.offset, next.size);
         if (next.kind == CALLS)

@@ -30,8 +30,11 @@ static long choose_draw(uint32_t site, bool gives_natural)
         take_step(OP_DRAW, GENERATOR, 0, site);
     on_change();
     bool is_free = has_rivals() && record->plan.is_timeless;
-    if (record->plan.method != METHOD_STATES)
-        return (long)(is_free ? choose_value(CHOICE_DRAW, MOST_DRAWN_VALUES + 1) : 0) - 1;
+    if (record->plan.method != METHOD_STATES) {
+        long value = (long)(is_free ? choose_value(CHOICE_DRAW, MOST_DRAWN_VALUES + 1) : 0) - 1;
+        record->outcome.drawn_site = value == REAL_DRAW ? record->outcome.drawn_site : site;
+        return value;
+    }
     const struct call *call = call_at(record->code, site);
     uint32_t range =
         gives_natural && call && call->function->is_unoptimized ? modulus_after(site) : 0;
@@ -96,6 +99,8 @@ SEEDS(srand48, long)
 
 WRAP(int, rand_r, unsigned *seed)
 {
+    if (running && is_bad_access(OP_READ, (uintptr_t)seed, sizeof *seed))
+        see_read(seed, sizeof *seed, CALL_SITE); // any other read would make the seed steer
     long value = plan_counts(THIRD_FORMAT) ? choose_draw(CALL_SITE, true) : REAL_DRAW;
     if (value == REAL_DRAW && running && record->plan.method == METHOD_STATES)
         learn_use(location_of(seed), sizeof *seed, false);

@@ -265,7 +265,8 @@ void __tsan_func_entry(uintptr_t caller)
         fill_frame(function, bottom, frame);
     if (record->plan.method == METHOD_STATES)
         learn_copies(function, (uintptr_t)frame);
-    if (function->may_use_unwritten || function->has_variable_frame)
+    if (function->may_use_unwritten || function->has_variable_frame ||
+        function->early_store_count < 0)
         assume(ASSUMES_WRITTEN_LOCALS, CALL_SITE, 0);
     if (record->plan.method != METHOD_STATES || function->has_unknown_callers ||
         !function->is_unoptimized)

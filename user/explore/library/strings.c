@@ -47,12 +47,6 @@ static void compare(long first, long second, size_t limit, bool ignores_case, ui
     READ(second, size);
 }
 
-static size_t size_through(long bytes, long last, size_t limit)
-{
-    const char *found = memchr((void *)bytes, (int)last, limit);
-    return found ? (size_t)((long)found - bytes) + 1 : limit;
-}
-
 // A search stops at the end of what it has found.
 static void search(long text, long found, size_t length, uint32_t site)
 {
@@ -245,5 +239,5 @@ CALL(asctime,     GET(a, struct tm), DATE_TEXT(result))
 CALL(asctime_r,   GET(a, struct tm), WRITE_TEXT(result))
 CALL(ctime,       GET(a, time_t); SHARED_DATE(gmtime(&(time_t){0})), DATE_TEXT(result))
 CALL(ctime_r,     GET(a, time_t), WRITE_TEXT(result))
-CALL(strftime,    READ_TEXT(c); GET(d, struct tm), WRITE(a, result ? result + 1 : b > 0))
+CALL(strftime,    READ_TEXT(c); GET(d, struct tm), WRITE(a, result ? result + 1 : b))
 // clang-format on

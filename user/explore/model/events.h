@@ -77,6 +77,7 @@ void on_fatal_signal(void);      // of the running task's, which ends other task
 void on_processes_watched(void); // by a lock on a file, or by asking who uses an object
 void on_losing_mappings(void);   // some or all, in a moment
 void on_file_used(location file, int descriptor);
+void on_buffer_read(uintptr_t address, size_t size); // by a later part of a long write
 void on_mapped(uintptr_t address, size_t length);
 void on_unmapping(uintptr_t address, size_t length);
 void on_race_found(void);

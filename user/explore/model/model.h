@@ -288,4 +288,5 @@ long file_call(long number, const long arguments[7]); // passes on any other cal
 void note_fifo_close(const struct shared_file *fifo);
 void close_all_files(void); // one that lingers keeps those that nobody would miss
 void note_closes_on_exec(void);
+void close_waiters_copies(const struct process *process); // in its child, or after its exec
 void note_file_change(void); // whoever waits on a descriptor tries again

@@ -123,6 +123,7 @@ long fork_process(void)
         return child->process->id;
     }
     await_turn(child);
+    close_waiters_copies(self->process);
     enter_process(child, false);
     take_first_step();
     return 0;
@@ -164,6 +165,7 @@ long exec_program(const long arguments[7])
 void resume_after_exec(void)
 {
     struct task *self = run->holder;
+    close_waiters_copies(self->process);
     end_other_tasks(self->process, self);
     self->name[0] = '\0';
     self->ceiling = 0;

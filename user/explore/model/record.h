@@ -216,6 +216,7 @@ struct outcome {
     uint32_t stuck_site;   // where a thread waited or spun when the program ended
     int fatal_signal;      // if that is where the status comes from
     bool has_failed_check; // so its status is a failure even if every schedule has it
+    uint32_t drawn_site;   // at which the search has chosen what rand gives
     bool is_idle;          // it was cut because all waited, and some for a signal
     bool was_waiting;      // it was cut while every thread that could run was polling
     bool was_hurried;      // some sleeps were made longer

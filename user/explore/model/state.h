@@ -37,11 +37,17 @@ struct wait {
     bool is_gate;    // the task has not tried the object yet, and goes on once it is free
     bool inherits;
     uint32_t *mutex_word;          // that a condition's wait takes again
-    int descriptor;                // on which it waits
     const struct process *blocker; // that holds the file lock
     bool watches_census;
     int semaphore; // of a System V set
     int result;
+};
+
+// A call on a file that may wait.
+struct file_use {
+    int descriptor;
+    bool is_under_way, has_sent;
+    bool is_copy; // of the descriptor, which another thread has closed
 };
 
 // Counts calls and the steps between them, for a struct position.
@@ -116,6 +122,7 @@ struct task {
     bool gives_way;       // it seems to be waiting for another task
     bool is_scanning;     // it reads so many places that it is unlikely to be waiting on one
     uint32_t last_waited; // its step count when it last blocked or gave way
+    struct file_use file_use;
     struct wait wait;
     location offered_mutex; // that the condition's wait which it is about to begin will release
     bool was_unlucky;       // its last wait or compare-and-swap ended for no reason

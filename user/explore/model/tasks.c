@@ -82,7 +82,9 @@ long create_task(const long arguments[7])
     task->handle = thread->handle;
     if (thread->detached)
         task->claim = event_of(&self->step);
-    run->has_real_time_tasks |= task->priority > 0;
+    // The library's thread for timers is one, but in a timeless run nothing depends on that.
+    run->has_real_time_tasks |=
+        task->priority > 0 && !(task->is_librarys && record->plan.is_timeless);
     clock_merge_task(&task->clock, self);
     task->thread = thread;
     on_thread_made(task);

@@ -273,6 +273,9 @@ static void print_freedoms(void)
               "C allows that, so call it in a loop, or use compare_exchange_strong.\n",
               NAME(&record->outcome.spurious_failure.step),
               LINE(&record->outcome.spurious_failure.step));
+    if (record->outcome.drawn_site)
+        print("The search has chosen what rand gives at %s, whatever the seed.\n",
+              line_name(record->outcome.drawn_site).text);
     if (order->count)
         print("This needs a wake-up out of order: the %s at %s wakes %s, though %s has waited "
               "longer.\nPOSIX lets it wake any waiter.\n",

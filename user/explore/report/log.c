@@ -65,6 +65,7 @@ void end_log(const struct task *failed)
     }
     remember_line(outcome->site);
     remember_line(outcome->block.site);
+    remember_line(outcome->drawn_site);
     remember_step(&outcome->race[0], true);
     remember_step(&outcome->race[1], true);
     remember_step(&outcome->earlier, true);

@@ -194,6 +194,17 @@ void on_file_used(location file, int descriptor)
     name_file(file, descriptor);
 }
 
+void on_buffer_read(uintptr_t address, size_t size)
+{
+    struct step read = running->step;
+    read.operation = OP_READ;
+    read.object = location_of((void *)address);
+    read.address = address;
+    read.size = size;
+    if (record->plan.checks_memory && is_in_program(read.site))
+        inspect_access(&read, true);
+}
+
 void on_mapped(uintptr_t address, size_t length)
 {
     note_allocation((void *)address, length);

@@ -61,9 +61,10 @@ static bool has_local_step(const struct task *task)
     case OP_LOAD ... OP_COMPARE_AND_SWAP:
         return !is_contested(step->object, step->size);
     case OP_LOCK ... OP_SEM_VALUE:
-    case OP_LIBRARY:
     case OP_DRAW:
         return !is_contested(step->object, 1);
+    case OP_LIBRARY: // a signal finds its handler with no lock
+        return !rules->is_unusual && !is_contested(step->object, 1);
     case OP_LOOK:
     case OP_END:
         return !rules->is_unusual;

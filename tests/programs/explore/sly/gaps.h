@@ -5,6 +5,7 @@
 #include <sys/msg.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
+#include <sys/time.h>
 
 // The thread posts and makes its call. Main waits for the post, and may then get in first.
 #define OVERTAKES(name, prepare, call, change) \
@@ -249,3 +250,25 @@ static void close_under_the_reader(void)
 
 OVERTAKES(closed_under_a_reader, pipe(ends), read(ends[0], text, 1),
           close_under_the_reader()) // deadlock
+
+static void note_other_signal(int number)
+{
+    other_flag = number;
+}
+
+OVERTAKES(handler_changed_late, signal(SIGUSR1, note_signal), signal(SIGUSR1, note_other_signal),
+          raise(SIGUSR1);
+          assert(other_flag)) // assertion
+OVERTAKES(freed_in_a_long_write, pipe(ends);
+          pointer = calloc(1, 70000), write(ends[1], pointer, 70000), read(ends[0], text, 1);
+          free(pointer); read(ends[0], malloc(9000), 9000)) // use after free
+
+CASE(timer_before_the_pause) // deadlock
+{
+    signal(SIGALRM, note_signal);
+    setitimer(ITIMER_REAL, &(struct itimerval){.it_value.tv_usec = 1000}, NULL);
+    while (!flag)
+        pause();
+}
+
+BESIDE(sleep_beside_an_alarm, flag = 1, alarm(60); sleep(1); assert(flag)) // assertion

@@ -220,6 +220,26 @@ static void read_if_published(void)
     data = number && *number;
 }
 
+static void read_in_a_large_frame(const char *digits)
+{
+    char line[4096] = "";
+    int number;
+    sscanf(digits, "%d", &number);
+    data = number > line[0];
+}
+
+static void read_a_line_with_a_zero(void)
+{
+    pipe(ends), write(ends[1], "a\0cdefgh\n", 9);
+    fgets(new_bytes(4), 100, fdopen(ends[0], "r"));
+}
+
+BESIDE(unwritten_in_a_large_frame, , read_in_a_large_frame("none"))      // misuse
+BESIDE(unwritten_from_alloca, , data = *(int *)__builtin_alloca(16) > 0) // misuse
+BESIDE(unwritten_seed, , rand_r(malloc(sizeof(unsigned))))               // misuse
+BESIDE(line_with_a_zero, , read_a_line_with_a_zero())                    // overflow
+BESIDE(buffer_of_a_stream, , pointer = malloc(BUFSIZ); setbuf(stdout, pointer);
+       free(pointer))                                        // no failure
 BESIDE(part_of_an_item, , read_part_of_an_item())            // overflow
 BESIDE(freed_by_a_handler, , use_after_the_clean_up())       // use after free
 BESIDE(unwritten_of_variable_length, , add_to_fresh_sums(2)) // misuse

@@ -332,9 +332,34 @@ CASE(cancelled_around_flock)
 
 // ---- What the kernel would tell the program ----
 
+static int pipe_ends[2];
+static char long_text[70000];
+
+THREAD(write_long_text)
+{
+    assert(write(pipe_ends[1], long_text, sizeof long_text) == sizeof long_text);
+    return argument;
+}
+
+CASE(closes_under_a_writer)
+{
+    pipe(pipe_ends);
+    start(write_long_text);
+    read(pipe_ends[0], text, 1);
+    close(pipe_ends[1]);
+    if (fork() == 0) {
+        while (read(pipe_ends[0], long_text, sizeof long_text) > 0) {
+        }
+        _exit(0);
+    }
+    join_all();
+    wait(NULL);
+}
+
 CASE(reads_once_the_set_is_gone)
 {
     int *shared = shared_page(), set = semget(IPC_PRIVATE, 1, 0600);
+    semctl(set, 0, SETVAL, 0);
     if (fork() == 0)
         _exit(semop(set, &(struct sembuf){0, -1, 0}, 1) == 0 || *shared != 1);
     *shared = 1;
