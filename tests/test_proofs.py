@@ -175,8 +175,8 @@ int main(int argc, char **argv)
 
 def test_an_optimized_copy_is_neither_a_misuse_nor_overlooked(turnstile, tmp_path):
     (tmp_path / "copy.c").write_text(COPIES)
-    sound, wrong = (json.loads(turnstile("explore", "--all", "--json", "--schedules", "99", "-O2",
-                                         "copy.c", "--", *words).stdout) for words in ([], ["call"]))
+    line = "explore --all --json --schedules 99 -O2 copy.c --".split()
+    sound, wrong = (json.loads(turnstile(*line, *words).stdout) for words in ([], ["call"]))
     assert sound["verdict"] == "proved" and wrong["verdict"] != "proved"
 
 

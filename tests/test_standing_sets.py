@@ -60,8 +60,9 @@ def test_wrong_programs_are_refuted(script):
 
 
 def test_a_copy_that_may_be_stale_is_not_proved(script):
-    found = search_cases(script, f"--all --no-races {LIMIT}", "sly", ["stale_struct", "stale_copy"])
-    assert all("copied" in result["incomplete"] for result in found.values())
+    found = search_cases(script, f"--all --no-races {LIMIT}", "sly",
+                         ["stale_struct", "stale_copy", "stale_local"])
+    assert all("cannot follow" in result["incomplete"] for result in found.values())
 
 
 def test_starvation_is_as_the_textbook_says(script):

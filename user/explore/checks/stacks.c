@@ -101,8 +101,7 @@ void share_stack_from(uintptr_t address)
 
 void share_what_is_stored(const struct step *step)
 {
-    if (step->size > LONGEST_STORE ||
-        (is_on_own_stack(step->address) && step->address < running->lowest_shared))
+    if (step->size > LONGEST_STORE || is_private_local(step->address))
         return;
     for (uintptr_t at = (step->address + 7) & -8UL; at + 8 <= step->address + step->size; at += 8)
         share_stack_from(*(const uintptr_t *)at);

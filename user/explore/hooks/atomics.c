@@ -19,12 +19,7 @@ static bool uses_weak_memory(int order)
 void treat_as_relaxed(bool is_librarys)
 {
     const struct step *step = &running->step;
-    bool is_own = is_on_own_stack(step->address)
-                      ? step->address < running->lowest_shared
-                      : step->address - (uintptr_t)running->thread <
-                                USER_STACK_TOP(running->stack_slot) - (uintptr_t)running->thread &&
-                            running->stack_slot;
-    if (is_own || !uses_weak_memory(__ATOMIC_RELAXED))
+    if (is_private_local(step->address) || !uses_weak_memory(__ATOMIC_RELAXED))
         return;
     if (is_librarys || step->size > 8 || step->size & (step->size - 1) ||
         (step->operation == OP_WRITE && !stores_at_once(step->site)))
@@ -59,11 +54,14 @@ static bool begin(enum operation operation, const volatile void *address, size_t
 {
     if (running && run->before_access)
         run->before_access(address, true);
-    if (has_rivals())
+    if (has_rivals()) {
         take_step(operation, (uintptr_t)address, size, site);
-    else if (running && record->plan.method == METHOD_STATES)
+        return true;
+    }
+    check_only(operation == OP_STORE ? OP_WRITE : OP_READ, address, size, site);
+    if (running && record->plan.method == METHOD_STATES)
         learn_use(location_of(address), size, false);
-    return has_rivals();
+    return false;
 }
 
 static void access_atomically(enum operation operation, const volatile void *address, size_t size,
@@ -88,6 +86,7 @@ static bool result_is_used(uint32_t site)
 static bool compare(const volatile void *address, const void *expected, size_t size, int order,
                     int failure_order, bool is_weak_form, uint32_t site)
 {
+    check_only(OP_READ, expected, size, site);
     if (running && !is_on_own_stack((uintptr_t)expected))
         see_read(expected, size, site);
     else if (running && record->plan.method == METHOD_STATES)

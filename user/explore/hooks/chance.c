@@ -99,8 +99,7 @@ SEEDS(srand48, long)
 
 WRAP(int, rand_r, unsigned *seed)
 {
-    if (running && is_bad_access(OP_READ, (uintptr_t)seed, sizeof *seed))
-        see_read(seed, sizeof *seed, CALL_SITE); // any other read would make the seed steer
+    check_only(OP_READ, seed, sizeof *seed, CALL_SITE); // to see it would make it steer
     long value = plan_counts(THIRD_FORMAT) ? choose_draw(CALL_SITE, true) : REAL_DRAW;
     if (value == REAL_DRAW && running && record->plan.method == METHOD_STATES)
         learn_use(location_of(seed), sizeof *seed, false);

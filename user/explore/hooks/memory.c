@@ -64,6 +64,12 @@ void access_in_call(enum operation operation, const volatile void *address, size
         use_memory(operation, address, size, site, COMMON_CALL, true);
 }
 
+void check_only(enum operation operation, const volatile void *address, size_t size, uint32_t site)
+{
+    if (running && record->plan.checks_memory && is_bad_access(operation, (uintptr_t)address, size))
+        use_memory(operation, address, size, site, OTHER_CALL, true);
+}
+
 void see_read(const volatile void *address, size_t size, uint32_t site)
 {
     use_memory(OP_READ, address, size, site, OTHER_CALL, true);

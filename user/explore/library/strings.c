@@ -47,6 +47,12 @@ static void compare(long first, long second, size_t limit, bool ignores_case, ui
     READ(second, size);
 }
 
+static size_t size_through(long bytes, long last, size_t limit)
+{
+    const char *found = memchr((void *)bytes, (int)last, limit);
+    return found ? (size_t)((long)found - bytes) + 1 : limit;
+}
+
 // A search stops at the end of what it has found.
 static void search(long text, long found, size_t length, uint32_t site)
 {

@@ -98,12 +98,6 @@ static inline size_t text_size(long text, size_t limit)
     return size;
 }
 
-static inline size_t size_through(long bytes, long last, size_t limit)
-{
-    const char *found = memchr((void *)bytes, (int)last, limit);
-    return found ? (size_t)((long)found - bytes) + 1 : limit;
-}
-
 static inline size_t length_of(long text)
 {
     return text_size(text, SIZE_MAX) - 1;

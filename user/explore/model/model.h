@@ -87,6 +87,11 @@ static inline bool is_on_own_stack(uintptr_t address)
     return address < running->stack_top && address > (uintptr_t)__builtin_frame_address(0);
 }
 
+static inline bool is_private_local(uintptr_t address)
+{
+    return is_on_own_stack(address) && address < running->lowest_shared;
+}
+
 // Whether a position counts it as a call.
 static inline bool counts_as_call(enum operation operation)
 {

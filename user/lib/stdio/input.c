@@ -65,6 +65,7 @@ char *fgets(char *line, int size, FILE *file)
     while (length + 1 < size && byte != '\n' && (byte = __next_byte(file)) != EOF)
         line[length++] = (char)byte;
     bool failed = byte == EOF && (length == 0 || !file->has_ended);
+    file->line_length = length;
     __end_call(file);
     if (failed || size < 1)
         return NULL;

@@ -28,6 +28,7 @@ struct __file {
     unsigned length;      // how many bytes the buffer holds
     unsigned position;    // reading: the next of them
     unsigned whole_lines; // writing: how many of them end in a newline
+    unsigned line_length; // of the latest fgets, which may have read a 0; for `explore`
     FILE *next;           // guarded by LIBRARY_LOCK
 };
 

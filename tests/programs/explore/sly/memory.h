@@ -230,7 +230,7 @@ static void read_in_a_large_frame(const char *digits)
 
 static void read_a_line_with_a_zero(void)
 {
-    pipe(ends), write(ends[1], "a\0cdefgh\n", 9);
+    pipe(ends), write(ends[1], "a\0cdefgh", 8), close(ends[1]);
     fgets(new_bytes(4), 100, fdopen(ends[0], "r"));
 }
 
@@ -239,7 +239,19 @@ BESIDE(unwritten_from_alloca, , data = *(int *)__builtin_alloca(16) > 0) // misu
 BESIDE(unwritten_seed, , rand_r(malloc(sizeof(unsigned))))               // misuse
 BESIDE(line_with_a_zero, , read_a_line_with_a_zero())                    // overflow
 BESIDE(buffer_of_a_stream, , pointer = malloc(BUFSIZ); setbuf(stdout, pointer);
-       free(pointer))                                        // no failure
+       free(pointer)) // no failure
+static void swap_with_no_expected_value(void)
+{
+    int expected;
+    atomic_compare_exchange_strong(&flag, &expected, 1);
+}
+
+CASE(atomic_past_a_block_with_no_thread) // overflow
+{
+    atomic_init((atomic_int *)malloc(4) + 1, 0);
+}
+
+BESIDE(nothing_expected, , swap_with_no_expected_value())    // misuse
 BESIDE(part_of_an_item, , read_part_of_an_item())            // overflow
 BESIDE(freed_by_a_handler, , use_after_the_clean_up())       // use after free
 BESIDE(unwritten_of_variable_length, , add_to_fresh_sums(2)) // misuse

@@ -61,3 +61,12 @@ static void check_copy(void)
 BESIDE(stale_struct, box = draft;
        store_relaxed(&flag, 1), assert(!load_relaxed(&flag) || box.value)) // race
 BESIDE(stale_copy, draft.value = 2; store_relaxed(&flag, 1), check_copy()) // race
+
+static void publish_a_local(void)
+{
+    int value = 5;
+    atomic_store_explicit(&published, &value, memory_order_relaxed);
+    sem_wait(&semaphore);
+}
+
+BESIDE(stale_local, publish_a_local(), read_if_published(); sem_post(&semaphore)) // race
