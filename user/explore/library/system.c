@@ -114,8 +114,9 @@ BEFORE(mkfifo,    READ_TEXT(a))
 CALL(stat,        READ_TEXT(a), ANSWER(b, struct stat))
 CALL(lstat,       READ_TEXT(a), ANSWER(b, struct stat))
 AFTER(fstat,      ANSWER(b, struct stat))
-BEFORE(fcntl,     if (b == F_GETLK) CHANGE(c, sizeof(struct flock));
-                  if (b == F_SETLK || b == F_SETLKW) GET(c, struct flock))
+BEFORE(fcntl,     if (b == F_GETLK || b == F_OFD_GETLK) CHANGE(c, sizeof(struct flock));
+                  if (b == F_SETLK || b == F_SETLKW || b == F_OFD_SETLK || b == F_OFD_SETLKW)
+                      GET(c, struct flock))
 BEFORE(poll,      see_poll((struct pollfd *)a, b, site))
 BEFORE(select,    see_select(a, b, c, d, site); see_time_limit((void *)e, site);
                   if (e) TIME_LEFT(e, struct timeval))

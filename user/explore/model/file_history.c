@@ -95,6 +95,8 @@ long tell_kernel(long number, const long a[7])
     case SYS_file_flags:
     case SYS_read_folder:
         note_file_call(number, a, result);
+        if (number == SYS_file_flags) // some belong to the descriptor, and a fork copies those
+            this_process->file_history = mix(mix(this_process->file_history, a[0]), a[1]);
         break;
     case SYS_open:
         if (a[1] & OPEN_TRUNCATE)

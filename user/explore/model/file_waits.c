@@ -146,6 +146,14 @@ void keep_open_for_waiters(int descriptor)
     }
 }
 
+bool has_waiters_copies(const struct process *process)
+{
+    for_each_task (task)
+        if (task->process == process && task->file_use.is_copy)
+            return true;
+    return false;
+}
+
 void close_waiters_copies(const struct process *process)
 {
     for_each_task (task)

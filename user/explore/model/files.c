@@ -65,14 +65,6 @@ void close_all_files(void)
     }
 }
 
-void note_closes_on_exec(void)
-{
-    struct file_info file;
-    for (int descriptor = 0; descriptor < run->open_descriptors_end; descriptor++)
-        if (get_info(descriptor, &file) && file.flags & FILE_CLOSE_ON_EXEC)
-            note_close(descriptor);
-}
-
 long note_descriptor(long descriptor)
 {
     if (descriptor >= run->open_descriptors_end)

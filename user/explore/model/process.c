@@ -115,15 +115,20 @@ long fork_process(void)
     run->has_changed_kernel = true;
 
     turnstile_syscall(SYS_signal_action, SIGCHLD, SIGNAL_IGNORE); // the kernel need keep no zombie
+    child->is_closing = has_waiters_copies(this_process);
     long id = turnstile_syscall(SYS_fork);
     if (id < 0)
         refuse("it needs more processes, or more memory, than the machine has room for");
     if (id > 0) {
         child->kernel_id = child->process->kernel_id = (int)id;
+        while (__atomic_load_n(&child->is_closing, __ATOMIC_ACQUIRE))
+            turnstile_syscall(SYS_yield);
         return child->process->id;
     }
+    if (child->is_closing)
+        close_waiters_copies(self->process);
+    __atomic_store_n(&child->is_closing, false, __ATOMIC_RELEASE);
     await_turn(child);
-    close_waiters_copies(self->process);
     enter_process(child, false);
     take_first_step();
     return 0;
@@ -144,6 +149,7 @@ long exec_program(const long arguments[7])
     const char *words[MAX_ARGUMENTS + 2] = {EXPLORE_RESUME};
     const char *const *given = (const char *const *)arguments[1];
     take_step(OP_EXEC, 0, 0, program_site());
+    beyond_proof("it cannot follow an exec"); // which would lose the memory of the search
     for (int i = 0; given[i]; i++) {
         if (i == MAX_ARGUMENTS)
             return -E2BIG;
@@ -152,8 +158,6 @@ long exec_program(const long arguments[7])
     finish_step();
     disturb_siblings();
     note_awaited_words();
-    if (record->plan.is_timeless)
-        note_closes_on_exec();
     on_losing_mappings();
     record->outcome.effort += FORK_EFFORT;
     long error = turnstile_syscall(SYS_exec, arguments[0], words, arguments[2]);

@@ -123,6 +123,7 @@ struct task {
     bool is_scanning;     // it reads so many places that it is unlikely to be waiting on one
     uint32_t last_waited; // its step count when it last blocked or gave way
     struct file_use file_use;
+    bool is_closing; // a new process, the copies of descriptors that it has inherited; atomic
     struct wait wait;
     location offered_mutex; // that the condition's wait which it is about to begin will release
     bool was_unlucky;       // its last wait or compare-and-swap ended for no reason

@@ -106,11 +106,23 @@ void check_timeout_is_fair(void)
         end_run(ENDING_UNFAIR, 0, 0);
 }
 
+// A thread may be slow, but a timer is not.
+static bool passes_a_timer(const struct task *task)
+{
+    for_each_task (other)
+        if (other->is_librarys && other != task &&
+            (is_ready(other) || (is_timed(other) && other->wait.deadline < task->wait.deadline)))
+            return true;
+    return false;
+}
+
 enum wake_timing timing_of_wake(const struct task *task)
 {
     bool has_rival = false, is_behind = false;
-    if (is_ready(task) || task->wait.is_brief)
+    if (is_ready(task))
         return WAKE_IS_DUE;
+    if (task->wait.is_brief)
+        return passes_a_timer(task) ? WAKE_IS_HASTY : WAKE_IS_DUE;
     for_each_task (other) {
         if (other == task || !(is_ready(other) || is_timed(other)))
             continue;

@@ -111,9 +111,8 @@ void on_mapped_beyond_file(void)
 
 static void analyse_once(struct states *states)
 {
-    for (uint32_t i = 0; i < states->analysed_count; i++)
-        if (states->analysed[i] == (uintptr_t)PROGRAM_BASE)
-            return;
+    if (states->is_analysed)
+        return;
     uint32_t site;
     const char *unseen = find_unseen(&site);
     if (unseen)
@@ -122,7 +121,7 @@ static void analyse_once(struct states *states)
     if (record->code->function_count > MAX_FUNCTIONS / 4 * 3 ||
         record->code->call_count > MAX_CALLS / 4 * 3)
         beyond_proof_at("the program has too much code", 0); // the rest is for the library
-    states->analysed[states->analysed_count++ % MAX_STATE_TASKS] = (uintptr_t)PROGRAM_BASE;
+    states->is_analysed = true;
 }
 
 // The child will not look again at what belongs to the other threads.
@@ -143,10 +142,8 @@ void on_process_entered(bool is_new_program)
     catch_faults();
     set_last_resort();
     __explore_entry_limit = record->plan.is_timeless ? 0 : UINTPTR_MAX;
-    if (record->plan.method == METHOD_STATES) {
-        this_process->memory_hash = this_process->hidden_hash = 0;
+    if (record->plan.method == METHOD_STATES)
         analyse_once(record->states);
-    }
 }
 
 bool cross_to(struct task *next)

@@ -171,6 +171,8 @@ static bool learn_of_frame(location place, size_t size, bool is_read)
 {
     intptr_t offset;
     uintptr_t address = place - private_base;
+    if (address >= USER_STACKS_START && address < MAIN_STACK_TOP && !owner_of_stack(address))
+        beyond_proof("a child process uses the stack of a thread that it does not have");
     const struct call *call =
         address >= USER_STACKS_START && address < USER_END ? call_around(address, &offset) : NULL;
     if (!call)
@@ -310,7 +312,7 @@ void adopt_rules(void)
     empty_table();
     memset(states->assumed, 0, sizeof states->assumed);
     memset(states->stack_sketches, 0, sizeof states->stack_sketches);
-    states->analysed_count = 0;
+    states->is_analysed = false;
 }
 
 void assume(enum assumption assumption, uint32_t site, uint32_t number)

@@ -139,7 +139,7 @@ struct states {
     bool rules_are_unsound; // and not only slow
     uint32_t learning_ends; // the count of edges followed at which to start again
     uint32_t followed;      // edges
-    uint32_t analysed_count, analysed[MAX_STATE_TASKS]; // the programs, by their first addresses
+    bool is_analysed;       // the program's code, for these rules
     uint32_t word_count, idle_word_count;
     task_set threads; // the numbers that pthread_create has given out in any run
 

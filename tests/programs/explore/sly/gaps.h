@@ -272,3 +272,35 @@ CASE(timer_before_the_pause) // deadlock
 }
 
 BESIDE(sleep_beside_an_alarm, flag = 1, alarm(60); sleep(1); assert(flag)) // assertion
+
+static void mark_both_ends(void)
+{
+    fcntl(ends[0], F_SETFD, FD_CLOEXEC);
+    fcntl(ends[1], F_SETFD, FD_CLOEXEC);
+}
+
+static void fork_and_compare_ends(void)
+{
+    if (fork() == 0) {
+        RARELY(fcntl(ends[0], F_GETFD) == fcntl(ends[1], F_GETFD));
+        _exit(0);
+    }
+}
+
+THREAD(fork_and_read_argument)
+{
+    if (fork() == 0)
+        _exit(*(atomic_int *)argument);
+    return NULL;
+}
+
+static struct flock range = {.l_type = F_WRLCK};
+
+OVERTAKES(forked_between_two_flags, pipe(ends), mark_both_ends(),
+          fork_and_compare_ends()) // assertion
+OVERTAKES(range_of_a_lock, ends[0] = scratch_file(), fcntl(ends[0], F_OFD_SETLK, &range),
+          range.l_len = 1) // race
+BESIDE(stack_of_another_thread, , atomic_int local = 0;
+       pthread_create(&threads[thread_count++], NULL, fork_and_read_argument, &local);
+       join_all())                                               // no failure
+BESIDE(another_program, , execv("sly", (char *[]){"sly", NULL})) // no failure

@@ -395,6 +395,14 @@ static void give_turn(int number)
     has_turn = number;
 }
 
+CASE(alarm_before_a_short_sleep_ends)
+{
+    signal(SIGALRM, give_turn);
+    alarm(1);
+    sleep(3);
+    assert(has_turn);
+}
+
 CASE(take_turns_by_signal)
 {
     sigset_t blocked, usual;
