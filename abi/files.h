@@ -15,7 +15,8 @@
 //   SYS_poll(struct poll_entry *, count, deadline): how many are ready; 0 at the deadline
 //   SYS_read_folder(descriptor, struct folder_entry *): 1 with the next entry, or 0
 //   SYS_file_info(descriptor, struct file_info *)
-//   SYS_file_flags(descriptor, flags): sets FILE_NONBLOCKING, FILE_APPEND and FILE_CLOSE_ON_EXEC
+//   SYS_file_flags(descriptor, flags, those to leave alone): sets FILE_NONBLOCKING, FILE_APPEND
+//       and FILE_CLOSE_ON_EXEC
 //   SYS_file_path(descriptor, or -1 for the current folder, buffer, size): the path's length
 //   SYS_path_info(path, struct file_info *, whether a link at the end is itself meant, text or 0):
 //       the text, of PATH_SIZE bytes, gets a link's target, or any other file's path without links

@@ -263,10 +263,11 @@ FILE_SYSCALL(file_info)
 
 FILE_SYSCALL(file_flags)
 {
-    int flags = (int)call->a1;
-    store_once(file->flags, (file->flags & ~CHANGEABLE_FLAGS) | (flags & CHANGEABLE_FLAGS));
+    int flags = (int)call->a1, kept = (int)call->a2, changed = CHANGEABLE_FLAGS & ~kept;
     spinlock_acquire(&descriptors_lock);
-    current_process()->descriptors.close_on_exec[(int)call->a0] = flags & FILE_CLOSE_ON_EXEC;
+    store_once(file->flags, (file->flags & ~changed) | (flags & changed));
+    if (!(kept & FILE_CLOSE_ON_EXEC))
+        current_process()->descriptors.close_on_exec[(int)call->a0] = flags & FILE_CLOSE_ON_EXEC;
     spinlock_release(&descriptors_lock);
     return 0;
 }

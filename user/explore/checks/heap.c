@@ -136,8 +136,6 @@ void free_block(void *start, const struct event *free)
 {
     struct note *note = note_of(start);
     forget_accesses(location_of(start), note->size);
-    if (is_weak())
-        forget_stores(location_of(start), note->size);
     freed_count++;
     freed_bytes += note->size;
     if (!free) {

@@ -181,6 +181,8 @@ bool has_accessed_since(const struct step *step, uint32_t number)
 
 void forget_accesses(location start, size_t size)
 {
+    if (is_weak())
+        forget_stores(start, size);
     for (location word = start - start % 8; word < start + size;) {
         struct chunk *chunk = find_chunk(word);
         while (chunk && chunk->words[word % CHUNK_SIZE / 8])

@@ -90,6 +90,7 @@ const struct event *end_of_local(uintptr_t address)
 void note_return(uintptr_t frame)
 {
     running->stack_end = event_of(&running->step);
+    running->lowest_kept = GREATER(running->lowest_kept, frame);
     running->returned_frame = running->lowest_shared = __explore_exit_limit = frame;
 }
 

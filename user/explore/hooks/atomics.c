@@ -19,6 +19,10 @@ static bool uses_weak_memory(int order)
 void treat_as_relaxed(bool is_librarys)
 {
     const struct step *step = &running->step;
+    const struct task *owner = owner_of_stack(step->address);
+    if (owner && owner != running && step->address < owner->lowest_kept)
+        beyond_proof("weak memory cannot follow a local that another thread gets by a pointer, "
+                     "other than from pthread_create");
     if (is_private_local(step->address) || !uses_weak_memory(__ATOMIC_RELAXED))
         return;
     if (is_librarys || step->size > 8 || step->size & (step->size - 1) ||
@@ -87,7 +91,7 @@ static bool compare(const volatile void *address, const void *expected, size_t s
                     int failure_order, bool is_weak_form, uint32_t site)
 {
     check_only(OP_READ, expected, size, site);
-    if (running && !is_on_own_stack((uintptr_t)expected))
+    if (running && !is_private_local((uintptr_t)expected))
         see_read(expected, size, site);
     else if (running && record->plan.method == METHOD_STATES)
         learn_use(location_of(expected), size, false);
@@ -172,7 +176,7 @@ void __tsan_atomic_signal_fence(int order)
         if (stores)                                                                               \
             *address = desired;                                                                   \
         end_access();                                                                             \
-        if (!stores && running && !is_on_own_stack((uintptr_t)expected))                          \
+        if (!stores && running && !is_private_local((uintptr_t)expected))                         \
             see_write(expected, sizeof *expected, CALL_SITE);                                     \
         if (!stores)                                                                              \
             *expected = found;                                                                    \

@@ -175,7 +175,8 @@ CALL(mq_timedreceive, GET(e, struct timespec), FILLED(b); if (result >= 0) PUT(d
 BEFORE(ftok,          READ_TEXT(a))
 BEFORE(msgsnd,        READ(b, sizeof(long) + c))
 AFTER(msgrcv,         if (result >= 0) WRITE(b, sizeof(long) + result))
-BEFORE(msgctl,        control(b, c, sizeof(struct msqid_ds), site))
+BEFORE(msgctl,        control(b, c, sizeof(struct msqid_ds), site);
+                      if (b == IPC_SET && c) GET(&((struct msqid_ds *)c)->msg_qbytes, long))
 CALL(shmctl,          control(b, c, sizeof(struct shmid_ds), site),
                       if (b == IPC_STAT) hear_of_departures())
 BEFORE(semget,        note_set(a == IPC_PRIVATE || c & IPC_CREAT ? b : 0))

@@ -33,20 +33,25 @@ static inline unsigned given_arguments(uint32_t site)
 // A row of a table. Integers and pointers all travel in the same registers, so the arguments are
 // the longs `a` to `f`, in order. `before` is for the accesses whose size is known beforehand, as
 // other threads may run during the call. `after` is for the rest, and can use `result`.
-#define AROUND(type, name, before, after)                                    \
-    WRAP(type, name, long a, long b, long c, long d, long e, long f)         \
-    {                                                                        \
-        uint32_t site = CALL_SITE;                                           \
-        if (!is_watched(site))                                               \
-            return __real_##name(a, b, c, d, e, f);                          \
-        unsigned given = given_arguments(site);                              \
-        b = given & 2 ? b : 0, c = given & 4 ? c : 0, d = given & 8 ? d : 0; \
-        e = given & 16 ? e : 0, f = given & 32 ? f : 0;                      \
-        begin_call(site);                                                    \
-        before;                                                              \
-        type result = __real_##name(a, b, c, d, e, f);                       \
-        after;                                                               \
-        return result;                                                       \
+// The wrapper ends in a jump, so that no frame is left with what the other registers held.
+#define AROUND(type, name, before, after)                                               \
+    type __real_##name(long a, long b, long c, long d, long e, long f);                 \
+    static __attribute__((noipa))                                                       \
+    type watch_##name(long a, long b, long c, long d, long e, long f, uint32_t site)    \
+    {                                                                                   \
+        begin_call(site);                                                               \
+        before;                                                                         \
+        type result = __real_##name(a, b, c, d, e, f);                                  \
+        after;                                                                          \
+        return result;                                                                  \
+    }                                                                                   \
+    type __wrap_##name(long a, long b, long c, long d, long e, long f)                  \
+    {                                                                                   \
+        if (!is_watched(CALL_SITE))                                                     \
+            return __real_##name(a, b, c, d, e, f);                                     \
+        unsigned given = given_arguments(CALL_SITE);                                    \
+        return watch_##name(a, given & 2 ? b : 0, given & 4 ? c : 0, given & 8 ? d : 0, \
+                            given & 16 ? e : 0, given & 32 ? f : 0, CALL_SITE);         \
     }
 #define CALL(name, before, after) AROUND(long, name, before, after)
 // This one ends in a jump, so the function can still tell which line has called it.

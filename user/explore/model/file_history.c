@@ -48,7 +48,7 @@ static void note_file_call(long number, const long a[7], long result)
     else if (number == SYS_lock)
         file->history = mix_bytes(file->history, (const char *)a[1], sizeof(struct file_lock));
     else
-        file->history = mix(file->history, a[1]);
+        file->history = mix(mix(file->history, a[1]), number == SYS_file_flags ? a[2] : 0);
 }
 
 // The last to close a FIFO drops what is in it, so the order of its opens and closes matters.
@@ -78,6 +78,9 @@ long tell_kernel(long number, const long a[7])
     if (record->plan.is_timeless && !running->is_in_object)
         refuse_to_shrink_mapping(number, a);
     long result = pass_on(number, a);
+    const struct file_lock *lock = (const struct file_lock *)a[1];
+    if (number == SYS_lock && result < 0 && lock->owner == OWNED_BY_FLOCK)
+        run->has_changed_kernel = true; // it has given up any lock that it had
     if (!record->plan.is_timeless || result < 0)
         return result;
     switch (number) {
@@ -96,7 +99,8 @@ long tell_kernel(long number, const long a[7])
     case SYS_read_folder:
         note_file_call(number, a, result);
         if (number == SYS_file_flags) // some belong to the descriptor, and a fork copies those
-            this_process->file_history = mix(mix(this_process->file_history, a[0]), a[1]);
+            this_process->file_history =
+                mix(mix(this_process->file_history, a[0]), a[1] << 32 ^ a[2]);
         break;
     case SYS_open:
         if (a[1] & OPEN_TRUNCATE)

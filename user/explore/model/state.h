@@ -116,12 +116,13 @@ struct task {
     struct process *process;
     uint32_t steps; // how many it has taken
     struct progress progress;
-    uint32_t last_ran;    // the run's step count at the latest
-    struct step step;     // the one that it is taking, or waits to take
-    bool step_is_open;    // it has been taken, and what came of it is not yet noted
-    bool gives_way;       // it seems to be waiting for another task
-    bool is_scanning;     // it reads so many places that it is unlikely to be waiting on one
-    uint32_t last_waited; // its step count when it last blocked or gave way
+    uint32_t last_ran;     // the run's step count at the latest
+    struct step step;      // the one that it is taking, or waits to take
+    bool step_is_open;     // it has been taken, and what came of it is not yet noted
+    bool gives_way;        // it seems to be waiting for another task
+    bool is_scanning;      // it reads so many places that it is unlikely to be waiting on one
+    uint32_t last_waited;  // its step count when it last blocked or gave way
+    uintptr_t lowest_kept; // on weak memory, no store to its stack above this has been left out
     struct file_use file_use;
     bool is_closing; // a new process, the copies of descriptors that it has inherited; atomic
     struct wait wait;

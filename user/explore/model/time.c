@@ -123,6 +123,10 @@ enum wake_timing timing_of_wake(const struct task *task)
         return WAKE_IS_DUE;
     if (task->wait.is_brief)
         return passes_a_timer(task) ? WAKE_IS_HASTY : WAKE_IS_DUE;
+    for_each_task (other) // if that sleep may end, the time of an earlier timer may have come
+        if (task->is_librarys && is_timed(other) && other->wait.is_brief &&
+            other->wait.deadline >= task->wait.deadline)
+            return WAKE_IS_DUE;
     for_each_task (other) {
         if (other == task || !(is_ready(other) || is_timed(other)))
             continue;

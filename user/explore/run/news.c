@@ -57,6 +57,8 @@ void on_thread_made(struct task *task)
         record->states->threads |= set_of(task);
     renew_stack(task);
     share_stack_from(lowest_live_address(running) + 1);
+    task->lowest_kept = task->stack_top;
+    running->lowest_kept = running->lowest_shared;
 }
 
 void on_thread_started(void)

@@ -99,8 +99,6 @@ void close_step(void)
         step->result = step->result == RESULT_DONE ? RESULT_VALUE : step->result;
         has_changed = step->value != value_before && !only_reads(step);
     }
-    if (is_weak())
-        check_publication(step);
     if (is_access(step->operation) && !only_reads(step) && !ends_life(step->operation))
         share_what_is_stored(step);
     if (is_weak())

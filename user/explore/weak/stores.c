@@ -361,16 +361,6 @@ static void keep_open_event(void)
     event->hash = hash;
 }
 
-// The stores to a local are not kept while it is private.
-void check_publication(const struct step *step)
-{
-    const struct store *store = running->weak->has_open_event ? open_event.written : NULL;
-    if (store && !store->releases && record->plan.races == RACES_IGNORED &&
-        is_private_local(step->value))
-        beyond_proof_at("weak memory cannot follow a local whose address is stored with no release",
-                        step->site);
-}
-
 void close_weak_step(struct step *step)
 {
     struct store *store = open_event.written;

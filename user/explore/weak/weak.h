@@ -114,7 +114,6 @@ void weak_copy(void); // a plain access that may race, and whose value cannot be
 void forget_stores(location start, size_t size); // in memory that is to be used again
 
 void open_weak_step(const struct step *step);
-void check_publication(const struct step *step); // before what it stores counts as shared
 void close_weak_step(struct step *step);
 
 // The next block of the program's code must close the open step: see hooks/blocks.h.

@@ -25,7 +25,7 @@ static FILE *attach(FILE *file, long descriptor, int flags)
     if (posix_result(flags < 0 || (wanted & ~info.flags) ? -EINVAL : 0) < 0)
         return NULL;
     if (flags & O_APPEND)
-        turnstile_syscall(SYS_file_flags, descriptor, info.flags | FILE_APPEND);
+        turnstile_syscall(SYS_file_flags, descriptor, FILE_APPEND, ~FILE_APPEND);
     if ((flags & O_APPEND) && !(wanted & FILE_READABLE))
         turnstile_syscall(SYS_seek, descriptor, 0, SEEK_FROM_END);
 

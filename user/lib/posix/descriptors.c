@@ -109,10 +109,7 @@ int dup2(int descriptor, int target)
 // Gives the `changed` flags their values in `flags`.
 static long change_flags(int descriptor, int changed, int flags)
 {
-    struct file_info info;
-    long result = get_file_info(descriptor, &info);
-    flags = (info.flags & ~changed) | (flags & changed);
-    return result < 0 ? result : turnstile_syscall(SYS_file_flags, descriptor, flags);
+    return turnstile_syscall(SYS_file_flags, descriptor, flags, ~changed);
 }
 
 REPLACEABLE int dup3(int descriptor, int target, int flags)

@@ -304,3 +304,21 @@ BESIDE(stack_of_another_thread, , atomic_int local = 0;
        pthread_create(&threads[thread_count++], NULL, fork_and_read_argument, &local);
        join_all())                                               // no failure
 BESIDE(another_program, , execv("sly", (char *[]){"sly", NULL})) // no failure
+
+static void sleep_past_an_alarm(void)
+{
+    sleep(2);
+    RARELY(flag);
+}
+
+static struct msqid_ds queue_status;
+
+static void make_queue(void)
+{
+    msgctl(ends[0] = msgget(IPC_PRIVATE, 0600), IPC_STAT, &queue_status);
+}
+
+OVERTAKES(sleep_behind_an_alarm, signal(SIGALRM, SIG_IGN);
+          alarm(1), flag = 1, sleep_past_an_alarm()) // assertion
+OVERTAKES(room_of_a_queue, make_queue(), msgctl(ends[0], IPC_SET, &queue_status),
+          queue_status.msg_qbytes = 8) // race

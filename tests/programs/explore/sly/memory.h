@@ -251,6 +251,14 @@ CASE(atomic_past_a_block_with_no_thread) // overflow
     atomic_init((atomic_int *)malloc(4) + 1, 0);
 }
 
+CASE(expected_is_shared) // race
+{
+    int expected = 1;
+    pthread_create(&threads[thread_count++], NULL, read_argument, &expected);
+    atomic_compare_exchange_strong(&flag, &expected, 2);
+    join_all();
+}
+
 BESIDE(nothing_expected, , swap_with_no_expected_value())    // misuse
 BESIDE(part_of_an_item, , read_part_of_an_item())            // overflow
 BESIDE(freed_by_a_handler, , use_after_the_clean_up())       // use after free

@@ -65,7 +65,7 @@ BESIDE(stale_copy, draft.value = 2; store_relaxed(&flag, 1), check_copy()) // ra
 static void publish_a_local(void)
 {
     int value = 5;
-    atomic_store_explicit(&published, &value, memory_order_relaxed);
+    atomic_store_explicit(&published, &value, memory_order_release);
     sem_wait(&semaphore);
 }
 

@@ -403,6 +403,31 @@ CASE(alarm_before_a_short_sleep_ends)
     assert(has_turn);
 }
 
+CASE(sets_one_flag_each)
+{
+    pipe(pipe_ends);
+    if (fork() == 0)
+        _exit(fcntl(pipe_ends[0], F_SETFD, FD_CLOEXEC));
+    fcntl(pipe_ends[0], F_SETFL, O_NONBLOCK);
+    wait(NULL);
+    assert(fcntl(pipe_ends[0], F_GETFL) & O_NONBLOCK);
+}
+
+CASE(take_turns_by_pipe)
+{
+    int down[2], up[2];
+    char word[8];
+    pipe(down), pipe(up);
+    for (int is_child = fork() == 0; is_child && read(down[0], word, 5) > 0;
+         write(up[1], "pong", 5))
+        printf("%d got %s\n", getpid(), word);
+    for (;; sleep(1)) {
+        write(down[1], "ping", 5);
+        read(up[0], word, 5);
+        puts(word);
+    }
+}
+
 CASE(take_turns_by_signal)
 {
     sigset_t blocked, usual;
@@ -447,6 +472,22 @@ THREAD(count_in_own_block)
 CASE(weakly_reuses_a_block)
 {
     run_both(count_in_own_block, count_in_own_block);
+}
+
+THREAD(count_in_own_mapping)
+{
+    atomic_int *count =
+        mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    assert(atomic_load_explicit(count, memory_order_relaxed) == 0);
+    atomic_store_explicit(count, 1, memory_order_relaxed);
+    atomic_store_explicit(count, 0, memory_order_relaxed);
+    munmap(count, 4096);
+    return argument;
+}
+
+CASE(weakly_reuses_a_mapping)
+{
+    run_both(count_in_own_mapping, count_in_own_mapping);
 }
 
 static atomic_int is_dirty = 1, news, is_published;
