@@ -170,9 +170,6 @@ bool main_returns_nothing(void)
 
 void run_program(void)
 {
-    extern const char __destructors[], __destructors_end[];
-    if (&__destructors[0] != &__destructors_end[0])
-        on_unusual_call(); // like a handler of atexit, one can tell which thread leaves last
     __real___run_constructors();
     int status = main(__startup.argc, __startup.argv, __startup.envp);
     status = status && !main_returns_nothing() ? status : 0;
@@ -190,6 +187,9 @@ void __explore_leave_thread(void)
 // The last thread to leave runs the exit handlers, after all that the others did.
 WRAP(void, __exit_process, int status)
 {
+    extern const char __destructors[], __destructors_end[];
+    if (run->has_exit_handlers || &__destructors[0] != &__destructors_end[0])
+        on_unusual_call(); // those can tell which thread was the last
     on_task_ending();
     for_each_task (task)
         if (task->process == this_process)

@@ -79,6 +79,13 @@ static void control_set(long command, long argument, uint32_t site)
               at_most(smallest_set, largest_set) * sizeof(short), site);
 }
 
+// The result says whether the thread has ended.
+static void look_up_thread(uint32_t site)
+{
+    if (record->plan.method == METHOD_STATES && result_steers(call_at(record->code, site)))
+        on_unusual_call();
+}
+
 static __thread char specific_values; // stands for what the library keeps for the thread
 
 // So that a later use is reported. A thread's attributes are larger, and have a mark of their own.
@@ -140,7 +147,7 @@ AFTER(waitpid,   if (result > 0) PUT(b, int))
 AFTER(waitid,    ANSWER(c, siginfo_t))
 BEFORE(execv,    READ_TEXT(a); read_texts((char **)b, site))
 BEFORE(execvp,   READ_TEXT(a); read_texts((char **)b, site))
-BEFORE(atexit,   on_unusual_call()) // its handler can tell which thread leaves last
+BEFORE(atexit,   run->has_exit_handlers = true)
 AFTER(getrlimit, ANSWER(b, struct rlimit))
 
 BEFORE(sigemptyset,     PUT(a, sigset_t))
@@ -216,7 +223,7 @@ BEFORE(pthread_key_delete,     if (has_sibling(running)) MISS("pthread_key_delet
 BEFORE(tss_delete,             if (has_sibling(running)) MISS("tss_delete"))
 BEFORE(pthread_setspecific,    PUT(&specific_values, char))
 BEFORE(tss_set,                PUT(&specific_values, char))
-BEFORE(pthread_setname_np,     READ_TEXT(b))
+BEFORE(pthread_setname_np,     READ_TEXT(b); look_up_thread(site))
 AFTER(pthread_getname_np,      if (result == 0) WRITE_TEXT(b))
 BEFORE(turnstile_mark,         SHOW_TEXT(a))
 BEFORE(pthread_setschedparam,  GET(c, struct sched_param))

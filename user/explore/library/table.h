@@ -36,7 +36,7 @@ static inline unsigned given_arguments(uint32_t site)
 // The wrapper ends in a jump, so that no frame is left with what the other registers held.
 #define AROUND(type, name, before, after)                                               \
     type __real_##name(long a, long b, long c, long d, long e, long f);                 \
-    static __attribute__((noipa))                                                       \
+    static __attribute__((noinline))                                                    \
     type watch_##name(long a, long b, long c, long d, long e, long f, uint32_t site)    \
     {                                                                                   \
         begin_call(site);                                                               \

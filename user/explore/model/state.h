@@ -188,7 +188,7 @@ struct run {
     uint32_t transfers;       // the word that every wait on a descriptor is on
     int open_descriptors_end; // no process has had a higher one
     bool awaits_input, lacked_memory;
-    bool has_real_time_tasks;
+    bool has_real_time_tasks, has_exit_handlers;
     void (*before_access)(const volatile void *address,
                           bool is_atomic); // of a machine: see hooks/machine.h
     uint32_t census;                       // less one. It counts only the ends that undo something.

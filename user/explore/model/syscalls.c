@@ -61,11 +61,15 @@ static void announce_call(long number)
         announce_unusual(OP_MASK);
         break;
     case SYS_thread_set_scheduling ... SYS_thread_set_affinity:
-    case SYS_thread_set_name ... SYS_thread_nice:
+    case SYS_thread_info ... SYS_thread_nice:
     case SYS_current_hart:
     case SYS_census:
     case SYS_process_group:
         announce_unusual(OP_ASK);
+        break;
+    case SYS_thread_set_name: // this is common, and only its result or an unusual call can tell
+        if (has_live_sibling(running))
+            take_step(OP_ASK, 0, 0, program_site());
         break;
     case SYS_pipe: // other processes have their own descriptors
         if (has_live_sibling(running))
