@@ -80,9 +80,10 @@ static void control_set(long command, long argument, uint32_t site)
 }
 
 // The result says whether the thread has ended.
-static void look_up_thread(uint32_t site)
+static void look_up_thread(long handle, uint32_t site)
 {
-    if (record->plan.method == METHOD_STATES && result_steers(call_at(record->code, site)))
+    if (record->plan.method == METHOD_STATES && (pthread_t)handle != running->handle &&
+        result_steers(call_at(record->code, site)))
         on_unusual_call();
 }
 
@@ -223,7 +224,7 @@ BEFORE(pthread_key_delete,     if (has_sibling(running)) MISS("pthread_key_delet
 BEFORE(tss_delete,             if (has_sibling(running)) MISS("tss_delete"))
 BEFORE(pthread_setspecific,    PUT(&specific_values, char))
 BEFORE(tss_set,                PUT(&specific_values, char))
-BEFORE(pthread_setname_np,     READ_TEXT(b); look_up_thread(site))
+BEFORE(pthread_setname_np,     READ_TEXT(b); look_up_thread(a, site))
 AFTER(pthread_getname_np,      if (result == 0) WRITE_TEXT(b))
 BEFORE(turnstile_mark,         SHOW_TEXT(a))
 BEFORE(pthread_setschedparam,  GET(c, struct sched_param))
