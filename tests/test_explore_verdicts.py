@@ -142,6 +142,11 @@ def test_a_lack_of_memory_is_a_limit_and_no_bug(run):
     assert "no memory left" in refused["reason"]
 
 
+def test_a_timer_that_exec_has_lost_is_a_limit_and_no_bug(run):
+    result = run("explore --json --schedules 1 forked alarm_through_exec", harts=1)
+    assert result.status == 126 and "lost at exec" in json.loads(result.output)["reason"]
+
+
 def test_the_clock_ends_a_search_and_loses_no_report(script):
     sound, broken = answers(script, ["explore --json --seconds 1 lengthy counting",
                                      "explore --json --seconds 1 bugs lost_update"], harts=2)

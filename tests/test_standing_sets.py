@@ -12,6 +12,7 @@ ASSUMED = {"steered_by_rand": "rand", "steered_by_the_time": "time|clock",
            **dict.fromkeys(["unwritten_of_variable_length", "unwritten_in_a_large_frame",
                             "unwritten_from_alloca"], "each local a value"),
            "steered_by_the_pid": "process id", "steered_by_the_cpu": "CPU number",
+           "steered_by_a_device": "device", "interrupted_in_a_copy": "halfway through the copy",
            **dict.fromkeys(["semaphore_not_shared", "mutex_not_shared", "spinlock_never_made"],
                            "Linux, where the object at misuse.h")}
 
@@ -61,7 +62,7 @@ def test_wrong_programs_are_refuted(script):
 
 def test_a_copy_that_may_be_stale_is_not_proved(script):
     found = search_cases(script, f"--all --no-races {LIMIT}", "sly",
-                         ["stale_struct", "stale_copy", "stale_local"])
+                         ["stale_struct", "stale_copy", "stale_local", "stale_local_of_a_maker"])
     assert all("cannot follow" in result["incomplete"] for result in found.values())
 
 
@@ -92,4 +93,4 @@ def test_faults_that_only_the_graph_shows(script):
     assert "for a signal" in found["loses_its_signal_beside_a_clock"]["failure"]["message"]
     assert "by value" in found["by_value"]["incomplete"]
     assert "until a loop is stopped" in str(found["stopped_by_a_flag"]["assumptions"])
-    assert "polling, such as at cycles.c" in str(found["rest_after_the_game"]["assumptions"])
+    assert "polling, such as at polling.h" in str(found["rest_after_the_game"]["assumptions"])

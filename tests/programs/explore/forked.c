@@ -132,6 +132,18 @@ CASE(exec_race)
     add_by_names(2);
 }
 
+CASE(part_outlive_the_alarm)
+{
+    sleep(5);
+    abort();
+}
+
+CASE(alarm_through_exec)
+{
+    alarm(1);
+    execl("forked", "forked", "part_outlive_the_alarm", NULL);
+}
+
 // ---- Pipes and files ----
 
 static void add_and_tell(void)

@@ -42,4 +42,6 @@ THREAD(idle)
 #include "sly/calls.h"
 #include "sly/rare.h"
 #include "sly/misuse.h"
-#include "sly/gaps.h"
+#include "sly/overtaken.h"
+#include "sly/watchers.h"
+#include "sly/kernel.h"

@@ -5,6 +5,7 @@
 #include <signal.h>
 #include <sys/file.h>
 #include <sys/mman.h>
+#include <sys/time.h>
 #include <sys/wait.h>
 
 static int data, ready, count;
@@ -28,4 +29,7 @@ THREAD(add_locked)
 // clang-format off
 #include "unusual/waits.h"
 #include "unusual/memory.h"
-#include "unusual/others.h"
+#include "unusual/atomics.h"
+#include "unusual/processes.h"
+#include "unusual/calls.h"
+#include "unusual/weak.h"

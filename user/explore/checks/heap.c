@@ -171,17 +171,17 @@ bool has_freed_blocks(void)
 
 enum heap_fault heap_fault_of(uintptr_t address, size_t size)
 {
-    uintptr_t offset = address - USER_HEAP_START, end = offset + GREATER(size, 1);
+    uintptr_t start = address - USER_HEAP_START, end = start + GREATER(size, 1);
     bool knows_all = record->plan.checks_memory && heap_reach && !has_bare_blocks;
-    for (; offset < end && offset < (knows_all ? WATCHED_HEAP : heap_reach);
-         offset += GRANULE - offset % GRANULE) {
-        uint8_t mark = heap_map[offset / GRANULE];
-        if (mark == FREED || (mark == GIVEN_BACK && knows_all))
+    uintptr_t limit = knows_all ? WATCHED_HEAP : heap_reach;
+    for (uintptr_t at = start & -GRANULE; at < end && at < limit; at += GRANULE) {
+        uint8_t mark = heap_map[at / GRANULE];
+        if ((mark == UNUSED || mark == GIVEN_BACK) && !knows_all)
+            continue; // a block with no marks may lie there
+        if (mark == FREED || mark == GIVEN_BACK)
             return HEAP_IS_FREED;
-        bool is_outside = mark == UNUSED || mark == GIVEN_BACK
-                              ? knows_all
-                              : mark > WHOLE || LESSER(end - (offset & -GRANULE), WHOLE) > mark;
-        if (is_outside && record->plan.checks_memory)
+        size_t bytes_in_block = mark <= WHOLE ? mark : 0, bytes_used = LESSER(end - at, GRANULE);
+        if (bytes_used > bytes_in_block && record->plan.checks_memory)
             return HEAP_IS_OUTSIDE;
     }
     return HEAP_IS_FINE;

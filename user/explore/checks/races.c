@@ -183,6 +183,10 @@ void forget_accesses(location start, size_t size)
 {
     if (is_weak())
         forget_stores(start, size);
+    if (record->plan.is_timeless) // other runs seldom use the memory again
+        for_each_object (object)
+            if (object->place - start < size)
+                clock_clear(&object->clock);
     for (location word = start - start % 8; word < start + size;) {
         struct chunk *chunk = find_chunk(word);
         while (chunk && chunk->words[word % CHUNK_SIZE / 8])

@@ -4,7 +4,7 @@
 
 #define LONGEST_STORE 256 // bytes that are searched for the address of a local
 
-uintptr_t __explore_exit_limit = UINTPTR_MAX;
+SAVED uintptr_t __explore_exit_limit = UINTPTR_MAX;
 
 static uint32_t depths[USER_STACK_SLOTS]; // how far down each has been accessed
 

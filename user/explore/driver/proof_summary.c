@@ -12,6 +12,7 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
     [ASSUMES_DRAW_SEQUENCE] = "rand steers the program at %s, and only one seed was tried.",
     [ASSUMES_DRAW_VALUES] =
         "rand steers the program at %s, and only its remainder matters: each one was tried.",
+    [ASSUMES_DEVICE_BYTES] = "A device is read at %s, and only one sequence of bytes was tried.",
     [ASSUMES_CLOCK] = "The time steers the program at %s, and only one clock was tried.",
     [ASSUMES_ID] = "A process id, thread id or CPU number is used at %s, and only one was tried.",
     [ASSUMES_FRESH_ADDRESSES] =
@@ -19,6 +20,8 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
     [ASSUMES_CHILD_STATUS] =
         "A child process can end with a status other than 0 (%s), and only its parent judges that.",
     [ASSUMES_FIRST_TAKER] = "A signal for a process goes to the oldest thread that accepts it.",
+    [ASSUMES_PROMPT_SIGNALS] = "A signal, as from %s, takes effect before its sender goes on.",
+    [ASSUMES_WHOLE_COPIES] = "No thread is interrupted or ended halfway through the copy at %s.",
     [ASSUMES_TURNSTILES_OBJECTS] =
         "It is not run on Linux, where the object at %s needs an init, or a process-shared one.",
     [ASSUMES_RESTORED_ERRNO] =

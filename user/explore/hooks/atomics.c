@@ -20,7 +20,8 @@ void treat_as_relaxed(bool is_librarys)
 {
     const struct step *step = &running->step;
     const struct task *owner = owner_of_stack(step->address);
-    if (owner && owner != running && step->address < owner->lowest_kept)
+    if (owner && owner != running && record->plan.method == METHOD_STATES &&
+        step->address < (owner->heirs & set_of(running) ? owner->lowest_kept : owner->stack_top))
         beyond_proof("weak memory cannot follow a local that another thread gets by a pointer, "
                      "other than from pthread_create");
     if (is_private_local(step->address) || !uses_weak_memory(__ATOMIC_RELAXED))

@@ -39,8 +39,10 @@ static long choose_draw(uint32_t site, bool gives_natural)
     uint32_t range =
         gives_natural && call && call->function->is_unoptimized ? modulus_after(site) : 0;
     is_free &= !record->states->rules.draws_are_real;
-    if (is_free && !is_steering(site))
+    if (is_free && !is_steering(site)) {
+        record->states->has_made_up_value = true;
         return 1;
+    }
     if (is_free && range && range <= MOST_DRAWN_VALUES) {
         assume(ASSUMES_DRAW_VALUES, site, range);
         return (long)choose_value(CHOICE_DRAW, range + 1) - 1;
@@ -104,7 +106,8 @@ WRAP(int, rand_r, unsigned *seed)
     if (value == REAL_DRAW && running && record->plan.method == METHOD_STATES)
         learn_use(location_of(seed), sizeof *seed, false);
     see_write(seed, sizeof *seed, CALL_SITE);
-    return value == REAL_DRAW ? __real_rand_r(seed) : (int)value;
+    int real_value = __real_rand_r(seed); // the program may look at the next seed
+    return value == REAL_DRAW ? real_value : (int)value;
 }
 
 // ---- The clock. In a proof it stands still, unless it steers the program. ----
@@ -117,13 +120,16 @@ void tell_time(void *out, size_t size, bool returns_it, uint32_t site)
     if (record->plan.runs_clock && has_rivals())
         take_step(OP_ASK, 0, 0, site);
     see_write(out, out ? size : 0, site);
-    const struct call *call =
-        record->plan.method == METHOD_STATES ? call_at(record->code, site) : NULL;
+    if (record->plan.method != METHOD_STATES)
+        return;
+    const struct call *call = call_at(record->code, site);
+    record->states->has_made_up_value |= !record->plan.runs_clock;
+    running->trail->clock_site = site;
+    running->trail->clock_place = out;
     if (!(returns_it && is_steering(site)) && !(call && call->write_steers))
         return;
     assume(ASSUMES_CLOCK, site, 0);
-    const struct word *word = out ? word_at(location_of(out)) : NULL;
-    if ((word && word->is_deadline) || record->states->rules.clock_steers)
+    if ((call && call->gives_deadline) || record->states->rules.clock_steers)
         return;
     LEARN(clock_steers, true);
     if (is_walking()) // a clock that stands still could make the program fail
@@ -163,6 +169,6 @@ WRAP(clock_t, clock, void)
 
 TELLS_ID(pid_t, getpid, is_steering)
 TELLS_ID(int, sched_getcpu, is_steering)
-// Most programs only compare these, or pass them on.
+TELLS_ID(pid_t, gettid, is_steering)
+// Most programs only compare this, or pass it on.
 TELLS_ID(pthread_t, pthread_self, modulus_after)
-TELLS_ID(pid_t, gettid, modulus_after)

@@ -24,7 +24,8 @@ static void *allocate(size_t size, size_t alignment, bool is_zeroed, uint32_t si
     if (!running)
         return note_bare_block(is_zeroed ? __real_calloc(1, size) : __real_malloc(size));
     void *block = allocate_block(size, alignment, site);
-    run->lacked_memory |= !block && size < SENSIBLE_SIZE;
+    if (!block && size < SENSIBLE_SIZE)
+        run->shortfall = LACKED_MEMORY;
     if (block && !is_block(block) && !is_in_program((uintptr_t)__real_malloc))
         beyond_proof("it cannot check the use of a block of 4 MiB or more");
     if (is_block(block) && is_in_program(site) && !is_zeroed && record->plan.checks_memory)

@@ -11,6 +11,10 @@ enum maker { PROGRAM, COMMON_CALL, OTHER_CALL };
 static void use_memory(enum operation operation, const volatile void *address, size_t size,
                        uint32_t site, enum maker maker, bool steers)
 {
+    if (running && run->before_access && maker != OTHER_CALL) {
+        access_in_machine(operation, address, size, site);
+        return;
+    }
     if (!running || size == 0 || !is_in_program(site))
         return;
     bool is_alone = run->task_count < 2 && !(record->plan.checks_misuse &&
@@ -44,10 +48,6 @@ static void use_memory(enum operation operation, const volatile void *address, s
 __attribute__((noinline)) void access_memory(enum operation operation, const volatile void *address,
                                              size_t size, uint32_t site)
 {
-    if (running && run->before_access) {
-        access_in_machine(operation, address, size, site);
-        return;
-    }
     const struct call *call =
         running && record->plan.method == METHOD_STATES && operation == OP_READ
             ? call_at(record->code, site)
@@ -58,10 +58,7 @@ __attribute__((noinline)) void access_memory(enum operation operation, const vol
 void access_in_call(enum operation operation, const volatile void *address, size_t size,
                     uint32_t site)
 {
-    if (running && run->before_access)
-        access_in_machine(operation, address, size, site);
-    else
-        use_memory(operation, address, size, site, COMMON_CALL, true);
+    use_memory(operation, address, size, site, COMMON_CALL, true);
 }
 
 void check_only(enum operation operation, const volatile void *address, size_t size, uint32_t site)
@@ -100,9 +97,11 @@ void see_shown(const volatile void *address, size_t size, uint32_t site)
 void see_time_limit(const struct timespec *time, uint32_t site)
 {
     use_memory(OP_READ, time, time ? sizeof *time : 0, site, OTHER_CALL, record->plan.runs_clock);
-    struct word *word = record->plan.method == METHOD_STATES ? word_at(location_of(time)) : NULL;
-    if (word)
-        word->is_deadline = true;
+    if (record->plan.method != METHOD_STATES || !time || time != running->trail->clock_place)
+        return;
+    struct call *call = call_at(record->code, running->trail->clock_site);
+    if (call)
+        call->gives_deadline = true;
 }
 
 void see_deadline(const struct timespec *time, uint32_t site)

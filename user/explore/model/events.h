@@ -67,6 +67,7 @@ void on_task_ended(void);
 void on_task_disturbed(
     const struct task *task);  // by a signal, which may come between any two steps
 void on_console_changed(void); // it is closed, redirected or locked
+void on_signal_sent(bool may_be_for_another);
 void on_handler_run(void);
 void on_taker_picked(void);       // of a signal that another thread could have taken
 void on_mapped_beyond_file(void); // on Linux, to use that part raises SIGBUS
@@ -77,6 +78,7 @@ void on_fatal_signal(void);      // of the running task's, which ends other task
 void on_processes_watched(void); // by a lock on a file, or by asking who uses an object
 void on_losing_mappings(void);   // some or all, in a moment
 void on_file_used(location file, int descriptor);
+void on_device_read(void);
 void on_buffer_read(uintptr_t address, size_t size); // by a later part of a long write
 void on_mapped(uintptr_t address, size_t length);
 void on_unmapping(uintptr_t address, size_t length);

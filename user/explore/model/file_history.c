@@ -37,6 +37,8 @@ static void note_file_call(long number, const long a[7], long result)
         note_pipe_transfer(file, number == SYS_write, (const char *)a[1], result);
         return;
     }
+    if (number == SYS_read && info.kind == FILE_DEVICE && result > 0)
+        on_device_read();
     bool is_seen = file->is_mapped || (file->is_mapped_privately && number == SYS_write);
     if (transfers && is_seen && has_rivals() && !running->is_in_object)
         beyond_proof("a file is used both through a mapping, and by read or write");
@@ -70,7 +72,17 @@ static void refuse_to_shrink_mapping(long number, const long a[7])
         beyond_proof("a file that has been mapped is made shorter");
 }
 
-// A call that fails, or only asks, has changed nothing.
+// A flock that fails to make a shared lock exclusive has given that lock up.
+static bool may_have_changed(long number, const long a[7], long result)
+{
+    const struct file_lock *lock = (const struct file_lock *)a[1];
+    if (number != SYS_lock || lock->owner != OWNED_BY_FLOCK)
+        return result >= 0;
+    struct shared_file *file = file_behind((int)a[0]);
+    file->has_had_shared_flock |= result >= 0 && lock->type == LOCK_SHARED;
+    return result >= 0 || (lock->type == LOCK_EXCLUSIVE && file->has_had_shared_flock);
+}
+
 long tell_kernel(long number, const long a[7])
 {
     if (number == SYS_lock)
@@ -78,10 +90,7 @@ long tell_kernel(long number, const long a[7])
     if (record->plan.is_timeless && !running->is_in_object)
         refuse_to_shrink_mapping(number, a);
     long result = pass_on(number, a);
-    const struct file_lock *lock = (const struct file_lock *)a[1];
-    if (number == SYS_lock && result < 0 && lock->owner == OWNED_BY_FLOCK)
-        run->has_changed_kernel = true; // it has given up any lock that it had
-    if (!record->plan.is_timeless || result < 0)
+    if (!record->plan.is_timeless || !may_have_changed(number, a, result))
         return result;
     switch (number) {
     case SYS_file_info:

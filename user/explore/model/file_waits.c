@@ -111,8 +111,9 @@ static long lock_file(const long arguments[7])
     struct file_lock *lock = (struct file_lock *)arguments[1];
     long result = keep_trying(SYS_lock, arguments,
                               (struct attempt){WAIT_FILE_LOCK, arguments[3], arguments[3]});
-    if (arguments[2] == LOCK_TEST && process_in_kernel(lock->process_id))
-        lock->process_id = process_in_kernel(lock->process_id)->id;
+    const struct process *holder = process_in_kernel(lock->process_id);
+    if (arguments[2] == LOCK_TEST && holder)
+        lock->process_id = holder->id;
     return result;
 }
 

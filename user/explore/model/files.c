@@ -105,8 +105,19 @@ static long standard_file_call(long number, const long arguments[7], struct file
     int descriptor = (int)arguments[0];
     switch (number) {
     case SYS_file_info: // the same wherever it leads, or a replay in a script would differ
-        *(struct file_info *)arguments[1] = (struct file_info){
-            .kind = FILE_CONSOLE, .flags = file.flags, .identity = file.identity};
+        *(struct file_info *)arguments[1] =
+            (struct file_info){.kind = FILE_CONSOLE,
+                               .flags = file.flags | run->console_flags,
+                               .identity = file.identity};
+        return 0;
+    case SYS_file_flags:
+        run->console_flags ^=
+            (run->console_flags ^ arguments[1]) & ~arguments[2] & (FILE_NONBLOCKING | FILE_APPEND);
+        return tell_kernel(number,
+                           (long[7]){descriptor, arguments[1], arguments[2] | ~FILE_CLOSE_ON_EXEC});
+    case SYS_lock:
+        beyond_proof("it cannot follow a lock on the console");
+        run->shortfall = plan_counts(THIRD_FORMAT) ? LACKED_CONSOLE_LOCK : run->shortfall;
         return 0;
     case SYS_write:
         return keep_output((const char *)arguments[1], arguments[2]);
@@ -115,7 +126,7 @@ static long standard_file_call(long number, const long arguments[7], struct file
     case SYS_seek:
         return -ESPIPE;
     default:
-        return number == SYS_resize ? -EINVAL : 0;
+        return -EINVAL;
     }
 }
 
@@ -150,18 +161,20 @@ static void announce_use(long number, const long arguments[7])
 {
     struct file_info file;
     int descriptor = (int)arguments[0];
-    bool is_open = get_info(descriptor, &file) && descriptor != RECORD_DESCRIPTOR,
-         is_console = is_open && is_standard_file(&file);
-    if (is_open && !is_console && may_wait(number)) {
-        on_file_used(whole_file(descriptor), descriptor);
-        take_step(operation_of(number, arguments), whole_file(descriptor), 0, program_site());
-    } else if (is_console && number == SYS_write && record->plan.judges_output && has_rivals()) {
+    bool is_open = get_info(descriptor, &file) && descriptor != RECORD_DESCRIPTOR;
+    bool is_console = is_open && is_standard_file(&file);
+    bool prints = is_console && number == SYS_write;
+    enum operation operation = operation_of(number, arguments);
+    if (is_open && !is_console && may_wait(number)) { // a step in every search
+        location place = whole_file(descriptor);
+        on_file_used(place, descriptor);
+        take_step(operation, place, 0, program_site());
+    } else if (prints && record->plan.judges_output && has_rivals()) { // the order matters
         take_step(OP_SEND, 0, 0, program_site());
-    } else if (is_console && (number == SYS_write || number == SYS_file_info)) {
+    } else if (prints || (is_console && number == SYS_file_info)) { // it seldom does
         announce_look();
-    } else if (record->plan.is_timeless && has_rivals()) {
-        take_step(is_open && number != SYS_lock ? operation_of(number, arguments) : OP_NAME, 0, 0,
-                  program_site());
+    } else if (record->plan.is_timeless && has_rivals()) { // a step only in a proof
+        take_step(is_open && number != SYS_lock ? operation : OP_NAME, 0, 0, program_site());
     }
 }
 

@@ -259,6 +259,7 @@ long signal_call(long number, const long arguments[7]);
 
 uint64_t real_now(void);
 uint64_t __explore_clock(void);
+uint64_t processor_time(void); // it stands still while no task can run
 long sleep_until(uint64_t deadline);
 void note_deadline(struct task *task);
 void check_timeout_is_fair(void);

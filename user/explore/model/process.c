@@ -67,7 +67,7 @@ static void enter_program(struct task *task)
 void begin_run(void)
 {
     run->step_limit = record->plan.step_limit;
-    run->now = SECOND;
+    run->now = run->idle_time = SECOND;
     run->next_deadline = FOREVER;
     on_run_begun();
     struct task *task = run->holder = add_process();
@@ -106,6 +106,7 @@ long fork_process(void)
     child->ceiling = self->ceiling;
     child->affinity = self->affinity;
     child->nice = self->nice;
+    memcpy(child->name, self->name, sizeof child->name);
     child->blocked_signals = self->blocked_signals;
     child->step.site = self->step.site;
     clock_merge_task(&child->clock, self);
@@ -169,6 +170,10 @@ long exec_program(const long arguments[7])
 void resume_after_exec(void)
 {
     struct task *self = run->holder;
+    for_each_task (task)
+        if (is_sibling(task, self) && task->is_librarys && task->state != TASK_ENDED &&
+            plan_counts(THIRD_FORMAT))
+            run->shortfall = LACKED_TIMER;
     close_waiters_copies(self->process);
     end_other_tasks(self->process, self);
     self->name[0] = '\0';

@@ -123,7 +123,7 @@ static long send(struct process *process, const struct task *task, struct signal
     if (signal <= 0 || signal > LAST_SIGNAL || process->state != PROCESS_LIVE)
         return signal < 0 || signal > LAST_SIGNAL ? -EINVAL : 0;
     if (signal != SIGCHLD)
-        on_unusual_call();
+        on_signal_sent(process != this_process || (task != running && has_live_sibling(running)));
     if (signal == SIGCONT)
         stop_or_continue(process, CONTINUED);
     const struct task *taker = taker_of(process, &(struct sent){.info = info, .task = task});
@@ -209,6 +209,11 @@ void run_handlers(bool ended_a_wait)
 
 static long set_action(int signal, long action, bool skips_child_stops)
 {
+    // Until now, a signal from another task would have had another effect.
+    if ((record->outcome.process_count > 1 ||
+         (record->plan.is_timeless && has_live_sibling(running))) &&
+        signal != SIGNAL_CANCEL && action != SIGNAL_UNCHANGED)
+        take_step(OP_HANDLE, 0, 0, program_site());
     struct process *process = this_process;
     uint64_t bit = SIGNAL_BIT(signal);
     long former = process->caught & bit    ? SIGNAL_CATCH
@@ -216,11 +221,6 @@ static long set_action(int signal, long action, bool skips_child_stops)
                                            : SIGNAL_DEFAULT;
     if (action == SIGNAL_UNCHANGED)
         return former;
-    // Until now, a signal from another task would have had another effect.
-    if ((record->outcome.process_count > 1 ||
-         (record->plan.is_timeless && has_live_sibling(running))) &&
-        signal != SIGNAL_CANCEL)
-        take_step(OP_HANDLE, 0, 0, program_site());
     process->caught = action >= SIGNAL_CATCH ? process->caught | bit : process->caught & ~bit;
     process->ignored = action == SIGNAL_IGNORE ? process->ignored | bit : process->ignored & ~bit;
     if (signal == SIGCHLD)
@@ -268,17 +268,24 @@ static long join_group(long id, long group)
     return process ? process->group : -ESRCH;
 }
 
+// The arguments are those of SYS_kill and SYS_thread_kill.
+static long send_signal(bool is_for_thread, const long a[7])
+{
+    struct signal_info info = {(int)a[1], (int)a[2], this_process->id, a[3]};
+    if (!is_for_thread)
+        return send_to_processes((int)a[0], info);
+    const struct task *task = task_with_id(a[0]);
+    return task && task->state != TASK_ENDED && task->process == this_process
+               ? send(this_process, task, info)
+               : -ESRCH;
+}
+
 long signal_call(long number, const long a[7])
 {
-    struct task *task = task_with_id(a[0]);
-    struct signal_info info = {(int)a[1], (int)a[2], this_process->id, a[3]};
     switch (number) {
     case SYS_kill:
-        return send_to_processes((int)a[0], info);
     case SYS_thread_kill:
-        return task && task->state != TASK_ENDED && task->process == this_process
-                   ? send(this_process, task, info)
-                   : -ESRCH;
+        return send_signal(number == SYS_thread_kill, a);
     case SYS_signal_action:
         return set_action((int)a[0], a[1], a[3]);
     case SYS_signal_mask:

@@ -65,6 +65,7 @@ struct shared_file {
     uint64_t history;              // a hash of all that has been done to it, if it is no pipe
     uint64_t content, next_weight; // a hash of the bytes that wait in it, if it is one
     bool is_mapped, is_mapped_privately;
+    bool has_had_shared_flock;
     struct shared_file *next;
 };
 
@@ -122,7 +123,8 @@ struct task {
     bool gives_way;        // it seems to be waiting for another task
     bool is_scanning;      // it reads so many places that it is unlikely to be waiting on one
     uint32_t last_waited;  // its step count when it last blocked or gave way
-    uintptr_t lowest_kept; // on weak memory, no store to its stack above this has been left out
+    uintptr_t lowest_kept; // on weak memory, any store to its stack above this that is left out...
+    uint32_t heirs;        // ...happens before these tasks start; a bit for each
     struct file_use file_use;
     bool is_closing; // a new process, the copies of descriptors that it has inherited; atomic
     struct wait wait;
@@ -174,6 +176,9 @@ struct task {
     uint64_t blocked_signals, awaited_signals;
 };
 
+// What a run has lacked, and the program would have had on Linux. A failure after it is no verdict.
+enum shortfall { LACKED_NOTHING, LACKED_MEMORY, LACKED_TIMER, LACKED_CONSOLE_LOCK };
+
 // All zero when a run begins.
 struct run {
     uint32_t task_count;
@@ -187,7 +192,8 @@ struct run {
     uint32_t shared_count;    // of files and anonymous mappings
     uint32_t transfers;       // the word that every wait on a descriptor is on
     int open_descriptors_end; // no process has had a higher one
-    bool awaits_input, lacked_memory;
+    bool awaits_input;
+    enum shortfall shortfall;
     bool has_real_time_tasks, has_exit_handlers;
     void (*before_access)(const volatile void *address,
                           bool is_atomic); // of a machine: see hooks/machine.h
@@ -197,12 +203,13 @@ struct run {
     uint64_t name_history;   // a hash of all that has been done to the names of files
     bool has_changed_kernel; // in a way that putting memory back would not undo
     bool has_redirected;     // standard output or error
+    uint32_t console_flags;  // the real ones would outlast the run
 
     uint32_t last_change;                         // by the run's step count
     uint32_t last_clock_read, earlier_clock_read; // likewise
-    uint64_t now;
-    uint64_t next_deadline;        // or earlier
-    uint64_t latest_long_deadline; // of the waits that were not brief
+    uint64_t now, idle_time;                      // in which no task could run
+    uint64_t next_deadline;                       // or earlier
+    uint64_t latest_long_deadline;                // of the waits that were not brief
     uint32_t hurries;
 
     char *arena, *arena_end;

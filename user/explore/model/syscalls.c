@@ -12,7 +12,7 @@ static long describe_process(struct process_info *info)
                                   .parent_id = this_process->parent ? this_process->parent->id : 1};
     // The library also makes this call to try a new stack, with no time in mind.
     if ((uintptr_t)info <= running->stack_top && (uintptr_t)info > (uintptr_t)&info)
-        info->cpu_time_ns = __explore_clock();
+        info->cpu_time_ns = processor_time();
     return 0;
 }
 

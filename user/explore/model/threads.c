@@ -98,7 +98,7 @@ static long describe_task(struct task *task, struct thread_info *info)
         .priority = effective_priority(task),
         .blocked = !is_ready(task),
         .affinity = task->affinity,
-        .cpu_time_ns = task == running ? __explore_clock()
+        .cpu_time_ns = task == running ? processor_time()
                                        : !record->plan.is_timeless * task->steps * MICROSECOND,
         .time_slice_ns = 10 * MILLISECOND,
     };

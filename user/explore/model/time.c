@@ -28,10 +28,21 @@ uint64_t real_now(void)
     return monotonic_now();
 }
 
+static bool is_program_idle(void)
+{
+    for_each_task (task)
+        if (is_ready(task) && !task->is_librarys)
+            return false;
+    return true;
+}
+
 static void advance_to(uint64_t time)
 {
-    if (!record->plan.is_timeless || record->plan.runs_clock)
-        run->now = GREATER(time, run->now);
+    if (time > run->now && (!record->plan.is_timeless || record->plan.runs_clock)) {
+        if (is_program_idle())
+            run->idle_time += time - run->now;
+        run->now = time;
+    }
     if (run->now < run->next_deadline || record->plan.is_timeless)
         return;
     run->next_deadline = FOREVER;
@@ -60,6 +71,11 @@ uint64_t __explore_clock(void)
     run->earlier_clock_read = run->last_clock_read;
     run->last_clock_read = record->outcome.steps;
     return run->now;
+}
+
+uint64_t processor_time(void)
+{
+    return __explore_clock() - (plan_counts(THIRD_FORMAT) ? run->idle_time : 0);
 }
 
 void note_deadline(struct task *task)

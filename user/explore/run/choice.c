@@ -80,8 +80,6 @@ static bool may_choose(uint32_t count)
 
 static uint32_t recorded(enum choice_kind kind, uint32_t value)
 {
-    if (record->plan.is_timeless) // the search may have come back to here from a later step
-        __explore_blocks.left = BLOCKS_PER_STEP;
     if (!is_walking())
         record_value(kind, value);
     return value;

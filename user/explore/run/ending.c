@@ -6,6 +6,13 @@
 
 #define FAULT_STACK_WORDS 8192
 
+static const char *const shortfalls[] = {
+    [LACKED_MEMORY] =
+        "malloc found no memory left, and the program then failed. Give the machine more",
+    [LACKED_TIMER] = "a timer was lost at exec, and the program then failed. Set it after the exec",
+    [LACKED_CONSOLE_LOCK] = "it locks the console, and then fails. Lock an ordinary file instead",
+};
+
 void show_gdb(int reason, const struct task *task)
 {
     if (record->plan.is_reported && record->plan.has_real_threads && task)
@@ -36,8 +43,8 @@ void end_run(enum ending ending, int code, uint32_t site)
     struct task *self = running;
     if (run->sections)
         ending = judge_sections(ending);
-    if (run->lacked_memory && is_failure(ending))
-        refuse("malloc found no memory left, and the program then failed. Give the machine more");
+    if (run->shortfall && is_failure(ending))
+        refuse(shortfalls[run->shortfall]);
     if (run->blind_change.number && (ending == ENDING_PASSED || ending == ENDING_CUT)) {
         ending = ENDING_MISUSE;
         code = MISUSE_NO_RETEST;

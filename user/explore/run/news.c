@@ -53,11 +53,14 @@ void on_task_named(struct task *task, const char *role)
 // The new thread may be given any address that its maker has.
 void on_thread_made(struct task *task)
 {
-    if (record->plan.method == METHOD_STATES)
-        record->states->threads |= set_of(task);
     renew_stack(task);
     share_stack_from(lowest_live_address(running) + 1);
-    task->lowest_kept = task->stack_top;
+    if (record->plan.method != METHOD_STATES)
+        return;
+    record->states->threads |= set_of(task);
+    if (running->lowest_kept != running->lowest_shared)
+        running->heirs = 0;
+    running->heirs |= set_of(task);
     running->lowest_kept = running->lowest_shared;
 }
 
@@ -81,6 +84,11 @@ void on_task_ended(void)
 
 void on_task_disturbed(const struct task *task)
 {
+    const struct step *step = &task->step;
+    bool is_private = step->address < task->lowest_shared && owner_of_stack(step->address) == task;
+    if ((step->operation == OP_READ || step->operation == OP_WRITE) && !is_private &&
+        step->size > sizeof(long) && task != running)
+        assume(ASSUMES_WHOLE_COPIES, step->site, 0);
     LEARN(disturbed, record->states->learnt.disturbed | set_of(task));
 }
 
@@ -93,6 +101,13 @@ void on_console_changed(void)
 {
     if (record->plan.method == METHOD_STATES && has_rivals() && record->states->threads)
         on_unusual_call();
+}
+
+void on_signal_sent(bool may_be_for_another)
+{
+    on_unusual_call();
+    if (may_be_for_another && !running->is_librarys)
+        assume(ASSUMES_PROMPT_SIGNALS, program_site(), 0);
 }
 
 void on_handler_run(void)
@@ -191,6 +206,11 @@ void on_process_ending(void)
 void on_file_used(location file, int descriptor)
 {
     name_file(file, descriptor);
+}
+
+void on_device_read(void)
+{
+    assume(ASSUMES_DEVICE_BYTES, program_site(), 0);
 }
 
 void on_buffer_read(uintptr_t address, size_t size)

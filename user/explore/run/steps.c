@@ -8,7 +8,7 @@
 #define CLOCK_QUIET_STEPS 50 // and so many since the clock was read
 #define QUIET_STEPS 200      // after so many that change nothing, look for a loop
 
-struct block_count __explore_blocks = {BLOCKS_PER_STEP, false};
+SAVED struct block_count __explore_blocks = {BLOCKS_PER_STEP, false};
 
 static SAVED uint64_t value_before; // of the memory that the open step is about
 

@@ -280,6 +280,9 @@ void states_note_ending(enum ending ending, int code, uint32_t site)
         return;
     if (ending == ENDING_CUT && !record->outcome.is_idle)
         beyond_proof("a schedule was cut short by --steps");
+    if (is_failure(ending) && record->states->has_made_up_value &&
+        record->states->rules_are_unsound)
+        pause_search(PAUSED_TO_LEARN); // it may have just found that the value steers
     note_sites();
     struct stop stop = stop_of_kind(kind_of(ending));
     stop.node.status = code;

@@ -386,9 +386,10 @@ void hash_tasks(void)
 
 static uint64_t hash_process(const struct process *process)
 {
-    uint64_t hash = mix(process->state << 16 | process->fatal_signal << 8 |
-                            process->is_stopped << 1 | process->has_undo,
-                        process->status);
+    uint64_t hash =
+        mix(process->state << 16 | process->fatal_signal << 8 | process->skips_child_stops << 2 |
+                process->is_stopped << 1 | process->has_undo,
+            process->status);
     if (process->state != PROCESS_GONE && process->parent)
         hash = mix(hash, process->parent->id);
     if (process->state != PROCESS_LIVE)
@@ -406,8 +407,8 @@ static uint64_t hash_process(const struct process *process)
 uint64_t hash_surroundings(void)
 {
     const struct rules *rules = &record->states->rules;
-    uint64_t hash =
-        mix(run->name_history + run->shared_hash, record->outcome.input_length << 20 | run->census);
+    uint64_t hash = mix(run->name_history + run->shared_hash + run->console_flags,
+                        record->outcome.input_length << 20 | run->census);
     for_each_process (process)
         hash = mix(hash, hash_process(process));
     for (const struct shared_file *file = run->shared_files; file; file = file->next)
@@ -419,7 +420,7 @@ uint64_t hash_surroundings(void)
     if (record->plan.judges_output)
         hash = mix(hash, record->outcome.output_hash);
     if (rules->clock_steers)
-        hash = mix(hash, run->now);
+        hash = mix(mix(hash, run->now), run->idle_time);
     if (rules->has_weak_order || rules->has_weak_access)
         hash = mix(hash, hash_knowledge());
     return hash;

@@ -291,7 +291,7 @@ void adopt_rules(void)
 {
     struct states *states = record->states;
     states->rules = states->learnt;
-    states->has_learnt = states->rules_are_unsound = false;
+    states->has_learnt = states->rules_are_unsound = states->has_made_up_value = false;
     states->idle_word_count = 0;
     for (struct word *word = states->words; word < states->words + WORD_TABLE_SIZE; word++) {
         if (!word->place)

@@ -43,7 +43,7 @@ struct word {
     int32_t extreme;     // the value furthest from 0 so far...
     uint16_t records;    // ...and how often that has changed
     bool is_written : 1; // likewise
-    bool has_plain_use : 1, is_stored_to : 1, steers : 1, is_deadline : 1;
+    bool has_plain_use : 1, is_stored_to : 1, steers : 1;
     bool has_use_by_pointer : 1, has_several_users : 1;
     bool is_librarys : 1;        // it is in a block of the library's, which reads that with no hook
     bool is_exposed : 1;         // it is on a stack, and a pointer reaches it
@@ -59,6 +59,7 @@ enum assumption {
     ASSUMES_LONG_WAIT,
     ASSUMES_DRAW_SEQUENCE,
     ASSUMES_DRAW_VALUES,
+    ASSUMES_DEVICE_BYTES,
     ASSUMES_CLOCK,
     ASSUMES_ID,
     ASSUMES_FRESH_ADDRESSES,
@@ -67,6 +68,8 @@ enum assumption {
     ASSUMES_STOPPED_LOOPS,
     ASSUMES_CHILD_STATUS,
     ASSUMES_FIRST_TAKER,
+    ASSUMES_PROMPT_SIGNALS,
+    ASSUMES_WHOLE_COPIES,
     ASSUMES_TURNSTILES_OBJECTS,
     ASSUMES_RESTORED_ERRNO,
     ASSUMES_CANCEL_POINTS,
@@ -116,6 +119,8 @@ struct trail {
     struct range read, written; // that hold them
     location held[2];           // some of the mutexes that it holds, or 0
     uint64_t owned;             // a hash of the locks that it holds whose words do not say so
+    const void *clock_place;    // where the latest call that told it the time put that...
+    uint32_t clock_site;        // ...and where the call is
     uint32_t callers;           // a hash of the calls that have led to its step
     uint32_t first_access;      // the number of the step of that choice
     uint8_t site;               // at which it is blocked, as an index in the graph's
@@ -137,6 +142,7 @@ struct states {
     struct rules rules, learnt;
     bool has_learnt;        // something that the rules lack
     bool rules_are_unsound; // and not only slow
+    bool has_made_up_value; // a time or a draw, which by these rules does not steer
     uint32_t learning_ends; // the count of edges followed at which to start again
     uint32_t followed;      // edges
     bool is_analysed;       // the program's code, for these rules

@@ -271,7 +271,7 @@ int fclose(FILE *file)
 
 int vdprintf(int descriptor, const char *format, va_list arguments)
 {
-    char buffer[STREAM_BUFFER_SIZE];
+    char buffer[STREAM_BUFFER_SIZE] = ""; // leftovers would keep a proof's states apart
     FILE file = STREAM(descriptor, true, _IOFBF, buffer, NULL);
     int length = __format(&file, format, arguments);
     return drain(&file, file.length) ? length : -1;

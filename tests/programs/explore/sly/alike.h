@@ -29,12 +29,14 @@ static void announce(void)
     LOCKED(ready = 1; pthread_cond_signal(&condition));
 }
 
-TWICE(weak_swap_without_a_loop, elect())                                      // assertion
-BESIDE(steered_by_rand, cross_if(0), cross_if(rand() % 64 == 37))             // deadlock
-BESIDE(draw_with_an_offset, cross_if(0), cross_if((rand() - 1) % 3 == 2))     // deadlock
-BESIDE(steered_by_the_time, cross_if(0), cross_if(time(NULL) % 64 == 37))     // deadlock
-BESIDE(steered_by_the_pid, cross_if(0), cross_if(getpid() % 64 == 37))        // deadlock
-BESIDE(steered_by_the_cpu, cross_if(0), cross_if(sched_getcpu() == 3))        // deadlock
+TWICE(weak_swap_without_a_loop, elect())                                  // assertion
+BESIDE(steered_by_rand, cross_if(0), cross_if(rand() % 64 == 37))         // deadlock
+BESIDE(draw_with_an_offset, cross_if(0), cross_if((rand() - 1) % 3 == 2)) // deadlock
+BESIDE(steered_by_the_time, cross_if(0), cross_if(time(NULL) % 64 == 37)) // deadlock
+BESIDE(steered_by_the_pid, cross_if(0), cross_if(getpid() % 64 == 37))    // deadlock
+BESIDE(steered_by_the_cpu, cross_if(0), cross_if(sched_getcpu() == 3))    // deadlock
+BESIDE(steered_by_a_device, cross_if(0),
+       cross_if(fgetc(fopen("/dev/urandom", "r")) == 37))                     // deadlock
 BESIDE(if_for_while, announce(), take_after_if())                             // misuse
 BESIDE(time_out_ignored, flag = 1; sem_post(&semaphore), ignore_a_time_out()) // assertion
 

@@ -70,3 +70,13 @@ static void publish_a_local(void)
 }
 
 BESIDE(stale_local, publish_a_local(), read_if_published(); sem_post(&semaphore)) // race
+
+static void publish_after_a_create(void)
+{
+    int value = 5;
+    start(idle);
+    atomic_store_explicit(&published, &value, memory_order_relaxed);
+    join_all();
+}
+
+BESIDE(stale_local_of_a_maker, read_if_published(), publish_after_a_create()) // race

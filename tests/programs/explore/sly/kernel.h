@@ -1,0 +1,154 @@
+// ---- What only the kernel, or the clock, remembers ----
+
+CASE(queue_removed_between_calls) // assertion
+{
+    int queue = msgget(IPC_PRIVATE, 0600);
+    long message = 1;
+    msgsnd(queue, &message, 0, 0);
+    if (fork() == 0) {
+        while (msgrcv(queue, &message, 0, 1, 0) == 0)
+            message = 2, msgsnd(queue, &message, 0, 0);
+        assert(errno == EIDRM);
+        return;
+    }
+    msgrcv(queue, &message, 0, 2, 0);
+    msgctl(queue, IPC_RMID, NULL);
+}
+
+CASE(fifo_closed_before_it_is_opened) // assertion
+{
+    static const char *const names[] = {"first", "second"};
+    sem_t *turns = shared_page();
+    for (int i = 0; i < 2; i++)
+        sem_init(&turns[i], 1, 0), mkfifo(names[i], 0600);
+    pid_t child = fork();
+    for (int i = 0; i < 2 && child == 0; i++) {
+        int fifo = open(names[i], O_RDWR);
+        write(fifo, "x", 1);
+        sem_post(&turns[0]);
+        close(fifo);
+        sem_wait(&turns[1]);
+    }
+    if (child == 0)
+        return;
+    for (int i = 0; i < 2; i++) {
+        sem_wait(&turns[0]);
+        ends[i] = open(names[i], O_RDONLY | O_NONBLOCK);
+        sem_post(&turns[1]);
+    }
+    wait(NULL);
+    RARELY(read(ends[0], text, 1) || !read(ends[1], text, 1));
+}
+
+CASE(ticket_kept_in_a_pipe) // assertion
+{
+    struct {
+        sem_t lock, done, go;
+        char next;
+    } *shared = shared_page();
+    sem_init(&shared->lock, 1, 1), sem_init(&shared->done, 1, 0), sem_init(&shared->go, 1, 0);
+    int is_child = !fork() || !fork();
+    sem_wait(&shared->lock);
+    pipe(ends);
+    write(ends[1], &shared->next, 1);
+    shared->next++;
+    sem_post(&shared->lock);
+    if (is_child)
+        sem_post(&shared->done), sem_wait(&shared->go), _exit(0);
+    sem_wait(&shared->done), sem_wait(&shared->done);
+    sem_post(&shared->go), sem_post(&shared->go);
+    wait(NULL), wait(NULL);
+    RARELY(read(ends[0], text, 1) == 1 && text[0] != 2);
+}
+
+static void sleep_until_woken(void)
+{
+    unsigned left = sleep(10);
+    RARELY(left == 0 || left == 10);
+}
+
+BESIDE(sleep_cut_short, sleep_until_woken(), signal(SIGUSR1, note_signal); sleep(2);
+       pthread_kill(threads[0], SIGUSR1)) // assertion
+
+static void close_under_the_reader(void)
+{
+    sleep(1);
+    close(ends[0]);
+}
+
+OVERTAKES(closed_under_a_reader, pipe(ends), read(ends[0], text, 1),
+          close_under_the_reader()) // deadlock
+
+static void note_other_signal(int number)
+{
+    other_flag = number;
+}
+
+OVERTAKES(handler_changed_late, signal(SIGUSR1, note_signal), signal(SIGUSR1, note_other_signal),
+          raise(SIGUSR1);
+          assert(other_flag)) // assertion
+OVERTAKES(freed_in_a_long_write, pipe(ends);
+          pointer = calloc(1, 70000), write(ends[1], pointer, 70000), read(ends[0], text, 1);
+          free(pointer); read(ends[0], malloc(9000), 9000)) // use after free
+
+CASE(timer_before_the_pause) // deadlock
+{
+    signal(SIGALRM, note_signal);
+    setitimer(ITIMER_REAL, &(struct itimerval){.it_value.tv_usec = 1000}, NULL);
+    while (!flag)
+        pause();
+}
+
+BESIDE(sleep_beside_an_alarm, flag = 1, alarm(60); sleep(1); assert(flag)) // assertion
+
+static void mark_both_ends(void)
+{
+    fcntl(ends[0], F_SETFD, FD_CLOEXEC);
+    fcntl(ends[1], F_SETFD, FD_CLOEXEC);
+}
+
+static void fork_and_compare_ends(void)
+{
+    if (fork() == 0) {
+        RARELY(fcntl(ends[0], F_GETFD) == fcntl(ends[1], F_GETFD));
+        _exit(0);
+    }
+}
+
+THREAD(fork_and_read_argument)
+{
+    if (fork() == 0)
+        _exit(*(atomic_int *)argument);
+    return NULL;
+}
+
+static struct flock range = {.l_type = F_WRLCK};
+
+OVERTAKES(forked_between_two_flags, pipe(ends), mark_both_ends(),
+          fork_and_compare_ends()) // assertion
+OVERTAKES(range_of_a_lock, ends[0] = scratch_file(), fcntl(ends[0], F_OFD_SETLK, &range),
+          range.l_len = 1) // race
+BESIDE(stack_of_another_thread, , atomic_int local = 0;
+       pthread_create(&threads[thread_count++], NULL, fork_and_read_argument, &local);
+       join_all())                                               // no failure
+BESIDE(another_program, , execv("sly", (char *[]){"sly", NULL})) // no failure
+
+static void sleep_past_an_alarm(void)
+{
+    sleep(2);
+    RARELY(flag);
+}
+
+static struct msqid_ds queue_status;
+
+static void make_queue(void)
+{
+    msgctl(ends[0] = msgget(IPC_PRIVATE, 0600), IPC_STAT, &queue_status);
+}
+
+OVERTAKES(sleep_behind_an_alarm, signal(SIGALRM, SIG_IGN);
+          alarm(1), flag = 1, sleep_past_an_alarm()) // assertion
+OVERTAKES(room_of_a_queue, make_queue(), msgctl(ends[0], IPC_SET, &queue_status),
+          queue_status.msg_qbytes = 8) // race
+
+BESIDE(lock_on_the_console, , flock(1, LOCK_EX)) // no failure

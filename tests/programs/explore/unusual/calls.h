@@ -1,0 +1,214 @@
+// ---- What is no cancellation point ----
+
+THREAD(lock_a_file)
+{
+    int file = (int)(long)argument;
+    LOCKED(flock(file, LOCK_EX));
+    return NULL;
+}
+
+CASE(cancelled_around_flock)
+{
+    pthread_create(threads, NULL, lock_a_file,
+                   (void *)(long)open("scratch", O_RDWR | O_CREAT, 0600));
+    pthread_cancel(threads[thread_count++]);
+    join_all();
+    LOCKED(data++);
+}
+
+// ---- What the kernel would tell the program ----
+
+static int pipe_ends[2];
+static char long_text[70000];
+
+THREAD(write_long_text)
+{
+    assert(write(pipe_ends[1], long_text, sizeof long_text) == sizeof long_text);
+    return argument;
+}
+
+CASE(closes_under_a_writer)
+{
+    pipe(pipe_ends);
+    start(write_long_text);
+    read(pipe_ends[0], text, 1);
+    close(pipe_ends[1]);
+    if (fork() == 0) {
+        while (read(pipe_ends[0], long_text, sizeof long_text) > 0) {
+        }
+        _exit(0);
+    }
+    join_all();
+    wait(NULL);
+}
+
+CASE(reads_once_the_set_is_gone)
+{
+    int *shared = shared_page(), set = semget(IPC_PRIVATE, 1, 0600);
+    semctl(set, 0, SETVAL, 0);
+    if (fork() == 0)
+        _exit(semop(set, &(struct sembuf){0, -1, 0}, 1) == 0 || *shared != 1);
+    *shared = 1;
+    semctl(set, 0, IPC_RMID);
+    wait(NULL);
+}
+
+static int lock_byte(int file, short type, int byte)
+{
+    return fcntl(file, F_SETLKW, &(struct flock){.l_type = type, .l_start = byte, .l_len = 1});
+}
+
+CASE(backs_off_from_a_file_lock)
+{
+    int file = open("scratch", O_RDWR | O_CREAT, 0600), is_child = fork() == 0;
+    lock_byte(file, F_WRLCK, is_child);
+    assert(lock_byte(file, F_WRLCK, !is_child) == 0 || errno == EDEADLK);
+    close(file);
+    wait(NULL);
+}
+
+CASE(time_left_of_an_alarm)
+{
+    alarm(5);
+    sleep(2);
+    assert(alarm(0) <= 3);
+}
+
+static volatile sig_atomic_t has_turn;
+
+static void give_turn(int number)
+{
+    has_turn = number;
+}
+
+CASE(sleep_uses_no_processor_time)
+{
+    setitimer(ITIMER_VIRTUAL, &(struct itimerval){.it_value.tv_usec = 500000}, NULL);
+    sleep(1);
+    assert(clock() < CLOCKS_PER_SEC / 2);
+}
+
+CASE(times_a_sleep)
+{
+    struct timespec before, after;
+    clock_gettime(CLOCK_MONOTONIC, &before);
+    sleep(1);
+    clock_gettime(CLOCK_MONOTONIC, &after);
+    assert(after.tv_sec > before.tv_sec);
+}
+
+CASE(times_a_time_out)
+{
+    struct timespec time;
+    sem_init(&semaphore, 0, 0);
+    clock_gettime(CLOCK_REALTIME, &time);
+    time_t due = ++time.tv_sec;
+    sem_timedwait(&semaphore, &time);
+    clock_gettime(CLOCK_REALTIME, &time);
+    assert(time.tv_sec >= due);
+}
+
+static int drawn[2];
+
+THREAD(draw_an_id)
+{
+    drawn[(long)argument] = rand();
+    return NULL;
+}
+
+CASE(draws_two_ids)
+{
+    run_both(draw_an_id, draw_an_id);
+    assert(drawn[0] != drawn[1]);
+}
+
+CASE(sets_flags_of_the_console)
+{
+    fcntl(0, F_SETFL, O_NONBLOCK);
+    fcntl(0, F_SETFD, FD_CLOEXEC);
+    assert(fcntl(0, F_GETFL) & O_NONBLOCK && fcntl(0, F_GETFD) && !fcntl(1, F_GETFD));
+}
+
+CASE(each_process_sets_an_alarm)
+{
+    if (fork() == 0) {
+        signal(SIGALRM, give_turn);
+        alarm(1);
+        sleep(2);
+        assert(has_turn);
+        _exit(0);
+    }
+    sleep(3);
+    wait(NULL);
+}
+
+CASE(looks_at_its_seed)
+{
+    unsigned seed = 1;
+    start(add_locked);
+    rand_r(&seed);
+    assert(seed != 1);
+    join_all();
+}
+
+CASE(alarm_before_a_short_sleep_ends)
+{
+    signal(SIGALRM, give_turn);
+    alarm(1);
+    sleep(3);
+    assert(has_turn);
+}
+
+CASE(sets_one_flag_each)
+{
+    pipe(pipe_ends);
+    if (fork() == 0)
+        _exit(fcntl(pipe_ends[0], F_SETFD, FD_CLOEXEC));
+    fcntl(pipe_ends[0], F_SETFL, O_NONBLOCK);
+    wait(NULL);
+    assert(fcntl(pipe_ends[0], F_GETFL) & O_NONBLOCK);
+}
+
+CASE(take_turns_by_pipe)
+{
+    int down[2], up[2];
+    char word[8];
+    pipe(down), pipe(up);
+    for (int is_child = fork() == 0; is_child && read(down[0], word, 5) > 0;
+         write(up[1], "pong", 5))
+        printf("%d got %s\n", getpid(), word);
+    for (;; sleep(1)) {
+        write(down[1], "ping", 5);
+        read(up[0], word, 5);
+        puts(word);
+    }
+}
+
+CASE(take_turns_by_signal)
+{
+    sigset_t blocked, usual;
+    signal(SIGUSR1, give_turn);
+    sigemptyset(&blocked);
+    sigaddset(&blocked, SIGUSR1);
+    sigprocmask(SIG_BLOCK, &blocked, &usual);
+    pid_t child = fork();
+    for (has_turn = child;; has_turn = 0, kill(child ?: getppid(), SIGUSR1))
+        while (!has_turn)
+            sigsuspend(&usual);
+}
+
+THREAD(add_atomically)
+{
+    flag++;
+    return argument;
+}
+
+CASE(forks_after_a_thread)
+{
+    start(add_atomically);
+    close(open("/dev/null", O_RDONLY));
+    join_all();
+    if (rand() % 4 == 3 && fork() == 0)
+        _exit(close(open("/dev/null", O_RDONLY)));
+    wait(NULL);
+}
