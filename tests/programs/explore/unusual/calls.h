@@ -83,7 +83,6 @@ static void give_turn(int number)
 
 CASE(sleep_uses_no_processor_time)
 {
-    setitimer(ITIMER_VIRTUAL, &(struct itimerval){.it_value.tv_usec = 500000}, NULL);
     sleep(1);
     assert(clock() < CLOCKS_PER_SEC / 2);
 }
