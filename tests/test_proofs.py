@@ -137,6 +137,7 @@ def test_the_optimizer_neither_invents_a_race_nor_hides_one(turnstile, tmp_path)
 
 COPIES = """#include <assert.h>
 #include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
 struct pair { int first, second; } last;
 _Atomic int progress;
@@ -165,8 +166,10 @@ int main(int argc, char **argv)
     pthread_t thread;
     struct pair *half = malloc(sizeof *half);
     half->first = 0;
-    if (argc > 1)
+    if (argc == 2)
         sample_and_check();
+    if (argc == 3)
+        fprintf(fopen("log", "w"), "%d", rand());
     pthread_create(&thread, 0, take, half);
     pthread_join(thread, 0);
 }
@@ -176,8 +179,10 @@ int main(int argc, char **argv)
 def test_an_optimized_copy_is_neither_a_misuse_nor_overlooked(turnstile, tmp_path):
     (tmp_path / "copy.c").write_text(COPIES)
     line = "explore --all --json --schedules 99 -O2 copy.c --".split()
-    sound, wrong = (json.loads(turnstile(*line, *words).stdout) for words in ([], ["call"]))
+    sound, wrong, logged = (json.loads(turnstile(*line, *words).stdout)
+                            for words in ([], ["call"], ["to", "file"]))
     assert sound["verdict"] == "proved" and wrong["verdict"] != "proved"
+    assert "rand steers" in str(logged["assumptions"])
 
 
 def test_a_loop_that_rereads_its_limit_is_no_spin(script):

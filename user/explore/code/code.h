@@ -89,7 +89,6 @@ struct call {
 
     // Only a run can tell these, so states/learning.c sets them.
     bool write_steers;         // of the hook of a write
-    bool gives_deadline;       // of one that tells the time
     uint8_t pointer_arguments; // of printf: a bit for each that is not only printed
 };
 

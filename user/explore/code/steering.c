@@ -318,7 +318,7 @@ void analyse_program(struct code *code)
         has_changed = false;
         for (uintptr_t at = (uintptr_t)PROGRAM_BASE; is_in_program(at);) {
             struct function *function = function_around(code, at);
-            if (function && function->is_unoptimized)
+            if (function && (function->is_unoptimized || function->is_analysed))
                 analyse(code, function);
             at = function ? function->end : at + 2;
         }

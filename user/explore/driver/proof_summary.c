@@ -66,6 +66,8 @@ static void print_assumptions(void)
             print_assumption(
                 i == ASSUMES_LEFT_WAITING && assumed->site
                     ? "Any thread that is left waiting or polling, such as at %s, is meant to be."
+                : i == ASSUMES_LONG_WAIT && assumed->site == NO_SITE
+                    ? "A timer of over 100 ms does not go off while a thread can still run."
                 : i == ASSUMES_CLOCK && !assumed->site
                     ? "A timer steers the program, and only one clock was tried."
                     : assumption_words[i],
@@ -145,9 +147,10 @@ static void print_limit(void)
                   line_name(proof.verdict.polling_site).text);
             return;
         }
-        print("the program fails if the wait at %s ends at a certain moment, and a proof cannot "
-              "tell whether it can",
+        print("the program fails if ");
+        print(proof.verdict.doubtful_site == NO_SITE ? "a timer goes off" : "the wait at %s ends",
               line_name(proof.verdict.doubtful_site).text);
+        print(" at a certain moment, and a proof cannot tell whether it can");
         return;
     default:
         print("%s after %u states, in which nothing fails",

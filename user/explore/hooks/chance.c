@@ -83,8 +83,10 @@ static long choose_draw(uint32_t site, bool gives_natural)
         if (record->plan.is_proof && has_rivals())                  \
             take_step(OP_DRAW, GENERATOR, 0, CALL_SITE);            \
         if (record->plan.method == METHOD_STATES && has_rivals() && \
-            !record->states->rules.draws_are_real)                  \
+            !record->states->rules.draws_are_real) {                \
+            record->states->has_made_up_value = true;               \
             return;                                                 \
+        }                                                           \
         if (record->plan.method == METHOD_STATES)                   \
             learn_use(location_of((void *)GENERATOR), 1, true);     \
         QUIETLY((__real_##name(seed), 0));                          \
@@ -112,24 +114,25 @@ WRAP(int, rand_r, unsigned *seed)
 
 // ---- The clock. In a proof it stands still, unless it steers the program. ----
 
-// A time that becomes a deadline may be looked at on the way, and needs no running clock for that.
+// To make a deadline, a program looks at the part below a second. That needs no running clock.
 void tell_time(void *out, size_t size, bool returns_it, uint32_t site)
 {
     if (!running || !is_in_program(site))
         return;
     if (record->plan.runs_clock && has_rivals())
         take_step(OP_ASK, 0, 0, site);
+    if (out && record->plan.method == METHOD_STATES)
+        learn_seconds(location_of(out));
     see_write(out, out ? size : 0, site);
     if (record->plan.method != METHOD_STATES)
         return;
     const struct call *call = call_at(record->code, site);
     record->states->has_made_up_value |= !record->plan.runs_clock;
-    running->trail->clock_site = site;
-    running->trail->clock_place = out;
     if (!(returns_it && is_steering(site)) && !(call && call->write_steers))
         return;
     assume(ASSUMES_CLOCK, site, 0);
-    if ((call && call->gives_deadline) || record->states->rules.clock_steers)
+    const struct word *seconds = out && !returns_it ? word_at(location_of(out)) : NULL;
+    if ((seconds && seconds->is_deadline && !seconds->steers) || record->states->rules.clock_steers)
         return;
     LEARN(clock_steers, true);
     if (is_walking()) // a clock that stands still could make the program fail

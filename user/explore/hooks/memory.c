@@ -97,11 +97,9 @@ void see_shown(const volatile void *address, size_t size, uint32_t site)
 void see_time_limit(const struct timespec *time, uint32_t site)
 {
     use_memory(OP_READ, time, time ? sizeof *time : 0, site, OTHER_CALL, record->plan.runs_clock);
-    if (record->plan.method != METHOD_STATES || !time || time != running->trail->clock_place)
-        return;
-    struct call *call = call_at(record->code, running->trail->clock_site);
-    if (call)
-        call->gives_deadline = true;
+    struct word *word = record->plan.method == METHOD_STATES ? word_at(location_of(time)) : NULL;
+    if (word)
+        word->is_deadline = true;
 }
 
 void see_deadline(const struct timespec *time, uint32_t site)

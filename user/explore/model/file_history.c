@@ -76,6 +76,8 @@ static void refuse_to_shrink_mapping(long number, const long a[7])
 static bool may_have_changed(long number, const long a[7], long result)
 {
     const struct file_lock *lock = (const struct file_lock *)a[1];
+    if (number == SYS_lock && a[2] == LOCK_TEST)
+        return false;
     if (number != SYS_lock || lock->owner != OWNED_BY_FLOCK)
         return result >= 0;
     struct shared_file *file = file_behind((int)a[0]);

@@ -19,9 +19,14 @@ void note_file_change(void)
     wake_triers(0);
 }
 
+static location whole_of(const struct shared_file *file)
+{
+    return file->start + SPACE_SIZE - 1;
+}
+
 location whole_file(int descriptor)
 {
-    return file_behind(descriptor)->start + SPACE_SIZE - 1;
+    return whole_of(file_behind(descriptor));
 }
 
 // The kernel gives each run's copy of a file another date and another identity.
@@ -72,6 +77,16 @@ long note_descriptor(long descriptor)
     return descriptor;
 }
 
+// Whoever sees a file's size or position comes after the calls that have set it.
+static void meet_at(const struct shared_file *file, bool changes_it)
+{
+    if (!plan_counts(THIRD_FORMAT))
+        return;
+    clock_merge(&running->clock, clock_at(whole_of(file)));
+    if (changes_it)
+        clock_merge_task(clock_at(whole_of(file)), running);
+}
+
 // A name may serve as a lock, or as a sign that something is ready.
 static long use_name(long number, const long arguments[7])
 {
@@ -81,7 +96,9 @@ static long use_name(long number, const long arguments[7])
     acquire(&run->transfers);
     if (result < 0 && is_step)
         running->step.result = RESULT_REFUSED;
-    if (result >= 0 && number != SYS_path_info) {
+    if (result >= 0 && number == SYS_path_info) {
+        meet_at(file_with(((const struct file_info *)arguments[1])->identity), false);
+    } else if (result >= 0) {
         on_change();
         note_file_change();
     }
@@ -111,6 +128,8 @@ static long standard_file_call(long number, const long arguments[7], struct file
                                .identity = file.identity};
         return 0;
     case SYS_file_flags:
+        if (has_rivals())
+            on_unusual_call();
         run->console_flags ^=
             (run->console_flags ^ arguments[1]) & ~arguments[2] & (FILE_NONBLOCKING | FILE_APPEND);
         return tell_kernel(number,
@@ -198,8 +217,10 @@ static long descriptor_call(long number, const long arguments[7])
     }
     if (is_standard_file(&file))
         return standard_file_call(number, arguments, file);
-    return may_wait(number) ? wait_on_file(number, arguments, &file)
-                            : tell_kernel(number, arguments);
+    if (may_wait(number))
+        return wait_on_file(number, arguments, &file);
+    meet_at(file_behind(descriptor), number == SYS_resize || number == SYS_seek);
+    return tell_kernel(number, arguments);
 }
 
 static long dispatch(long number, const long arguments[7])

@@ -97,12 +97,13 @@ long map_memory(const long arguments[7])
         if (whole_pages(file.size) < arguments[3] + length)
             on_mapped_beyond_file();
     }
-    if (arguments[1] & MAPPING_SHARED) {
-        location start =
-            descriptor < 0 ? new_shared_location() : file_behind(descriptor)->start + arguments[3];
-        add_mapping((struct mapping){address, length, start, is_writable});
-    } else if (record->plan.is_timeless) {
-        add_mapping((struct mapping){address, length, 0, is_writable});
+    bool is_shared = arguments[1] & MAPPING_SHARED;
+    if (is_shared || record->plan.is_timeless) {
+        location start = descriptor >= 0 ? file_behind(descriptor)->start + arguments[3]
+                         : is_shared     ? new_shared_location()
+                                         : 0;
+        add_mapping((struct mapping){address, length, is_shared ? start : 0, is_writable,
+                                     mix(start, arguments[1])});
     }
     run->has_changed_kernel = true;
     on_mapped(address, length);
@@ -119,12 +120,12 @@ static void cut_mappings(uintptr_t start, uintptr_t end)
             continue;
         mappings[i] = mappings[--mapping_count];
         if (old.address < start)
-            add_mapping(
-                (struct mapping){old.address, start - old.address, old.start, old.is_writable});
+            add_mapping((struct mapping){old.address, start - old.address, old.start,
+                                         old.is_writable, old.source});
         if (old_end > end)
             add_mapping((struct mapping){end, old_end - end,
                                          old.start ? old.start + (end - old.address) : 0,
-                                         old.is_writable});
+                                         old.is_writable, old.source});
     }
 }
 

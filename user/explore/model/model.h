@@ -154,6 +154,7 @@ extern struct mapping {
     size_t length;
     location start;
     bool is_writable;
+    uint64_t source; // a hash of what is mapped, and how
 } mappings[];
 extern int mapping_count;
 

@@ -7,12 +7,17 @@
 #define for_each_pending(name, process) \
     for (struct sent *name = (process)->pending; name; name = name->next)
 
-static uint64_t pending_for(const struct task *task)
+static uint64_t see_pending(void)
 {
     uint64_t set = 0;
-    for_each_pending (sent, task->process)
-        set |= !sent->task || sent->task == task ? SIGNAL_BIT(sent->info.signal) : 0;
-    return set;
+    for_each_pending (sent, this_process) {
+        if (sent->task && sent->task != running)
+            continue;
+        set |= SIGNAL_BIT(sent->info.signal);
+        if (plan_counts(THIRD_FORMAT))
+            clock_merge(&running->clock, &sent->clock);
+    }
+    return set & running->blocked_signals;
 }
 
 static uint64_t accepted_by(const struct task *task)
@@ -291,7 +296,7 @@ long signal_call(long number, const long a[7])
     case SYS_signal_mask:
         return change_mask(a[0], a[1]);
     case SYS_signal_pending:
-        return (long)(pending_for(running) & running->blocked_signals);
+        return (long)see_pending();
     case SYS_signal_wait:
         return await_signal(a[0], (struct signal_info *)a[1], a[2]);
     case SYS_process_group:

@@ -199,7 +199,7 @@ void hash_mappings(void)
     for_each_mapping (mapping) {
         if (mapping->start && mapping->is_writable)
             this_process->sharing_hash += mix(scramble(mapping->start), mapping->length);
-        this_process->mappings_hash += mix(mix(mapping->address, mapping->length), mapping->start);
+        this_process->mappings_hash += mix(mix(mapping->address, mapping->length), mapping->source);
         for (size_t offset = 0; offset < mapping->is_writable * mapping->length;
              offset += 8 * PAGE_WORDS) {
             const uint64_t *words = (const uint64_t *)(mapping->address + offset);

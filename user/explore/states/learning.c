@@ -2,6 +2,7 @@
 #include "user/explore/states/states.h"
 
 #include <string.h>
+#include <time.h>
 
 #define LEAST_LEARNING 100 // edges, after a lesson, in which to learn more before starting again
 
@@ -104,7 +105,7 @@ static void learn_store(struct word *word, struct call *call)
         call->write_steers = true;
         note_lesson(true);
     }
-    if (call && call->write_steers && !word->is_idle)
+    if (call && call->write_steers && !word->is_idle && !word->holds_seconds)
         learn_that_it_steers(word); // it soon would, most likely
     word->is_stored_to = true;
     if (!word->steers && !word->is_idle && has_rivals())
@@ -244,6 +245,15 @@ void learn_librarys_block(location place, size_t size)
             word->is_librarys = true;
             note_lesson(true);
         }
+    }
+}
+
+void learn_seconds(location place)
+{
+    for (location at = place; at < place + sizeof(time_t); at += WORD_SIZE) {
+        struct word *word = add_word(at);
+        if (word)
+            word->holds_seconds = true;
     }
 }
 

@@ -6,6 +6,7 @@
 
 #define TOOK_OTHER_STEPS "the program took other steps when a schedule was repeated"
 
+#define NO_SITE 1 // for a step in no call of the program's, such as a timer's
 #define MAX_DEPTH (1 << 16)
 #define WORD_TABLE_SIZE (1 << 15)
 #define SKETCH_BITS 4096
@@ -43,7 +44,7 @@ struct word {
     int32_t extreme;     // the value furthest from 0 so far...
     uint16_t records;    // ...and how often that has changed
     bool is_written : 1; // likewise
-    bool has_plain_use : 1, is_stored_to : 1, steers : 1;
+    bool has_plain_use : 1, is_stored_to : 1, steers : 1, is_deadline : 1, holds_seconds : 1;
     bool has_use_by_pointer : 1, has_several_users : 1;
     bool is_librarys : 1;        // it is in a block of the library's, which reads that with no hook
     bool is_exposed : 1;         // it is on a stack, and a pointer reaches it
@@ -119,8 +120,6 @@ struct trail {
     struct range read, written; // that hold them
     location held[2];           // some of the mutexes that it holds, or 0
     uint64_t owned;             // a hash of the locks that it holds whose words do not say so
-    const void *clock_place;    // where the latest call that told it the time put that...
-    uint32_t clock_site;        // ...and where the call is
     uint32_t callers;           // a hash of the calls that have led to its step
     uint32_t first_access;      // the number of the step of that choice
     uint8_t site;               // at which it is blocked, as an index in the graph's
@@ -285,6 +284,7 @@ void learn_use(location place, size_t size,
                bool is_write); // by the library, which orders it by itself
 void learn_librarys_block(location place, size_t size);
 void learn_copies(const struct function *function, uintptr_t frame); // as it is entered
+void learn_seconds(location place); // a call is about to put a time there
 void learn_value(const struct step *step);
 bool is_contested(location place, size_t size);
 bool is_idle(location place);           // the word there does not steer

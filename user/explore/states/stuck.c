@@ -163,7 +163,7 @@ static bool never_gets_out(const struct component *component)
     if (!verdict->has_end && !stuck && !is_busy_wait && !record->outcome.is_of_machine) {
         const struct node *node = &graph->nodes[component->node];
         if (polls && !(component->flags & (EDGE_PRINTS | EDGE_WRITES)))
-            verdict->polling_site = graph->sites[graph->edges[node->first_edge].site] ?: 1;
+            verdict->polling_site = graph->sites[graph->edges[node->first_edge].site] ?: NO_SITE;
         assume_left_waiting(component, waiting & ~node->joiners, loop_count > 1);
         return false;
     }

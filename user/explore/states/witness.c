@@ -80,12 +80,13 @@ void judge_long_waits(void)
         node->is_timely = !has_any || was_reached(node - graph->nodes);
 }
 
+// Or 0, if the path has none.
 static uint32_t site_of_early_wake(void)
 {
     const struct states *states = record->states;
     for (uint32_t i = 0; i < states->path_length; i++)
         if (!is_due(NULL, &graph->edges[states->levels[i].edge]))
-            return graph->sites[graph->edges[states->levels[i].edge].site];
+            return graph->sites[graph->edges[states->levels[i].edge].site] ?: NO_SITE;
     return 0;
 }
 

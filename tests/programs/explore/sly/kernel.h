@@ -152,3 +152,30 @@ OVERTAKES(room_of_a_queue, make_queue(), msgctl(ends[0], IPC_SET, &queue_status)
           queue_status.msg_qbytes = 8) // race
 
 BESIDE(lock_on_the_console, , flock(1, LOCK_EX)) // no failure
+
+static void set_and_clear_a_flag(void)
+{
+    fcntl(0, F_SETFL, O_NONBLOCK);
+    fcntl(0, F_SETFL, 0);
+}
+
+OVERTAKES(flags_of_the_console, , set_and_clear_a_flag(),
+          RARELY(!(fcntl(0, F_GETFL) & O_NONBLOCK))) // assertion
+
+static void map_and_write(void)
+{
+    int protection = flag && rand() % 16 == 13 ? PROT_READ : PROT_READ | PROT_WRITE;
+    char *page = mmap(NULL, 4096, protection, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    join_all();
+    if (rand() % 16 == 3)
+        *page = 1;
+}
+
+BESIDE(mapped_only_to_read, flag = 1, map_and_write()) // signal
+
+CASE(pause_after_an_alarm) // deadlock
+{
+    signal(SIGALRM, note_signal);
+    alarm(1);
+    pause();
+}

@@ -107,6 +107,42 @@ CASE(times_a_time_out)
     assert(time.tv_sec >= due);
 }
 
+static void tell_time(struct timespec *time)
+{
+    clock_gettime(CLOCK_REALTIME, time);
+}
+
+CASE(one_helper_for_deadline_and_timing)
+{
+    struct timespec time;
+    sem_init(&semaphore, 0, 0);
+    tell_time(&time);
+    time_t start = time.tv_sec++;
+    sem_timedwait(&semaphore, &time);
+    tell_time(&time);
+    assert(time.tv_sec > start);
+}
+
+CASE(ordered_by_a_size_or_a_pending_signal)
+{
+    int *shared = shared_page(), file = open("size", O_RDWR | O_CREAT, 0600);
+    sigset_t set;
+    sigfillset(&set);
+    sigprocmask(SIG_BLOCK, &set, NULL);
+    if (fork() == 0) {
+        shared[0] = 1, write(file, "x", 1);
+        shared[1] = 1, kill(getppid(), SIGUSR1);
+        _exit(0);
+    }
+    struct stat status;
+    while (stat("size", &status) == 0 && status.st_size == 0) {
+    }
+    assert(shared[0]);
+    while (sigpending(&set) == 0 && !sigismember(&set, SIGUSR1)) {
+    }
+    assert(shared[1]);
+}
+
 static int drawn[2];
 
 THREAD(draw_an_id)
