@@ -132,7 +132,8 @@ void tell_time(void *out, size_t size, bool returns_it, uint32_t site)
         return;
     assume(ASSUMES_CLOCK, site, 0);
     const struct word *seconds = out && !returns_it ? word_at(location_of(out)) : NULL;
-    if ((seconds && seconds->is_deadline && !seconds->steers) || record->states->rules.clock_steers)
+    if ((seconds && !seconds->steers && record->states->has_deadlines) ||
+        record->states->rules.clock_steers)
         return;
     LEARN(clock_steers, true);
     if (is_walking()) // a clock that stands still could make the program fail

@@ -20,7 +20,6 @@ void access_in_call(enum operation operation, const volatile void *address, size
 void see_read(const volatile void *address, size_t size, uint32_t site);
 void see_write(const volatile void *address, size_t size, uint32_t site);
 void see_shown(const volatile void *address, size_t size, uint32_t site);
-void see_time_limit(const struct timespec *time, uint32_t site);
 void see_deadline(const struct timespec *time, uint32_t site);
 
 // For an access that is no step, unless the memory is not there or is unwritten.

@@ -94,19 +94,17 @@ void see_shown(const volatile void *address, size_t size, uint32_t site)
                    does_text_steer((uintptr_t)address, site));
 }
 
-void see_time_limit(const struct timespec *time, uint32_t site)
-{
-    use_memory(OP_READ, time, time ? sizeof *time : 0, site, OTHER_CALL, record->plan.runs_clock);
-    struct word *word = record->plan.method == METHOD_STATES ? word_at(location_of(time)) : NULL;
-    if (word)
-        word->is_deadline = true;
-}
-
+// Its nanoseconds always steer, since they may be out of range.
 void see_deadline(const struct timespec *time, uint32_t site)
 {
-    see_time_limit(time, site);
-    if (time && time->tv_nsec &&
-        is_in_program(site)) // at another time, the sum could pass a second
+    if (!time)
+        return;
+    use_memory(OP_READ, time, sizeof *time, site, OTHER_CALL, record->plan.runs_clock);
+    if (record->plan.method != METHOD_STATES || !is_in_program(site))
+        return;
+    learn_use(location_of(&time->tv_nsec), sizeof time->tv_nsec, false);
+    record->states->has_deadlines = true;
+    if (time->tv_nsec) // at another time, the sum could pass a second
         assume(ASSUMES_CLOCK, site, 0);
 }
 

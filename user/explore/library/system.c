@@ -126,7 +126,7 @@ BEFORE(fcntl,     if (b == F_GETLK || b == F_OFD_GETLK) CHANGE(c, sizeof(struct 
                   if (b == F_SETLK || b == F_SETLKW || b == F_OFD_SETLK || b == F_OFD_SETLKW)
                       GET(c, struct flock))
 BEFORE(poll,      see_poll((struct pollfd *)a, b, site))
-BEFORE(select,    see_select(a, b, c, d, site); see_time_limit((void *)e, site);
+BEFORE(select,    see_select(a, b, c, d, site); GET(e, struct timeval);
                   if (e) TIME_LEFT(e, struct timeval))
 BEFORE(syscall,   if (a != SYS_futex && a != SYS_gettid) MISS("syscall");
                   if (a == SYS_futex && (c & ~FUTEX_PRIVATE_FLAG) == FUTEX_WAIT)
@@ -137,7 +137,8 @@ BEFORE(__explore_syscall, if (a < SYS_mutex_lock || a > SYS_word_waiters) MISS("
 CALL(nanosleep,       SHOW(a, sizeof(struct timespec)),
                       if (result && errno == EINTR) TIME_LEFT(b, struct timespec))
 CALL(thrd_sleep,      SHOW(a, sizeof(struct timespec)), if (result == -1) TIME_LEFT(b, struct timespec))
-CALL(clock_nanosleep, SHOW(c, sizeof(struct timespec)),
+CALL(clock_nanosleep, see_bytes(b & TIMER_ABSTIME ? see_read : see_shown, c,
+                                sizeof(struct timespec), site),
                       if (result == EINTR && !(b & TIMER_ABSTIME)) TIME_LEFT(d, struct timespec))
 AFTER(sleep,          if ((unsigned)result) tell_time(NULL, 0, true, site))
 BEFORE(alarm,         tell_time(NULL, 0, true, site))

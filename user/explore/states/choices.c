@@ -272,6 +272,19 @@ static enum node_kind kind_of(enum ending ending)
     return is_failure(ending) ? NODE_FAILED : ending == ENDING_CUT ? NODE_IDLE : NODE_IGNORED;
 }
 
+// A failure may be due to a made-up draw, or to a clock that stands still, by which no deadline
+// comes nearer. Then the search starts again, with real ones.
+static void doubt_made_up_values(enum ending ending)
+{
+    const struct states *states = record->states;
+    if (!states->has_made_up_value)
+        return;
+    if (states->has_deadlines && (ending != ENDING_RACE || record->outcome.hasty_wakes))
+        LEARN(clock_steers, true);
+    if (states->rules_are_unsound)
+        pause_search(PAUSED_TO_LEARN);
+}
+
 void states_note_ending(enum ending ending, int code, uint32_t site)
 {
     if (is_at_stop || !is_walking() ||
@@ -280,9 +293,8 @@ void states_note_ending(enum ending ending, int code, uint32_t site)
         return;
     if (ending == ENDING_CUT && !record->outcome.is_idle)
         beyond_proof("a schedule was cut short by --steps");
-    if (is_failure(ending) && record->states->has_made_up_value &&
-        record->states->rules_are_unsound)
-        pause_search(PAUSED_TO_LEARN); // it may have just found that the value steers
+    if (is_failure(ending))
+        doubt_made_up_values(ending);
     note_sites();
     struct stop stop = stop_of_kind(kind_of(ending));
     stop.node.status = code;

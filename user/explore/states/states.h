@@ -44,7 +44,7 @@ struct word {
     int32_t extreme;     // the value furthest from 0 so far...
     uint16_t records;    // ...and how often that has changed
     bool is_written : 1; // likewise
-    bool has_plain_use : 1, is_stored_to : 1, steers : 1, is_deadline : 1, holds_seconds : 1;
+    bool has_plain_use : 1, is_stored_to : 1, steers : 1, holds_seconds : 1;
     bool has_use_by_pointer : 1, has_several_users : 1;
     bool is_librarys : 1;        // it is in a block of the library's, which reads that with no hook
     bool is_exposed : 1;         // it is on a stack, and a pointer reaches it
@@ -141,6 +141,7 @@ struct states {
     struct rules rules, learnt;
     bool has_learnt;        // something that the rules lack
     bool rules_are_unsound; // and not only slow
+    bool has_deadlines;     // some run has given one to a wait
     bool has_made_up_value; // a time or a draw, which by these rules does not steer
     uint32_t learning_ends; // the count of edges followed at which to start again
     uint32_t followed;      // edges

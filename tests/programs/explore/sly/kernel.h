@@ -179,3 +179,15 @@ CASE(pause_after_an_alarm) // deadlock
     alarm(1);
     pause();
 }
+
+static void wait_until_a_bad_time(void)
+{
+    struct timespec time = {.tv_nsec = 0};
+    if (!flag && rand() % 16 == 13)
+        time.tv_nsec = 1000000000;
+    join_all();
+    sem_timedwait(&semaphore, &time);
+    RARELY(errno != EINVAL);
+}
+
+BESIDE(nanoseconds_out_of_range, flag = 1, wait_until_a_bad_time()) // assertion

@@ -107,6 +107,37 @@ CASE(times_a_time_out)
     assert(time.tv_sec >= due);
 }
 
+CASE(looks_at_the_nanoseconds)
+{
+    struct timespec time;
+    sem_init(&semaphore, 0, 0);
+    clock_gettime(CLOCK_REALTIME, &time);
+    long start = time.tv_nsec;
+    time.tv_nsec += 1000;
+    sem_timedwait(&semaphore, &time);
+    clock_gettime(CLOCK_REALTIME, &time);
+    assert(time.tv_nsec != start);
+}
+
+THREAD(post_slowly)
+{
+    for (int i = 0; i < 3; i++)
+        sleep(4), sem_post(&semaphore);
+    return NULL;
+}
+
+CASE(one_deadline_for_many_waits)
+{
+    struct timespec time;
+    sem_init(&semaphore, 0, 0);
+    clock_gettime(CLOCK_REALTIME, &time);
+    time.tv_sec += 10;
+    start(post_slowly);
+    while (sem_timedwait(&semaphore, &time) == 0)
+        data++;
+    assert(data < 3);
+}
+
 static void tell_time(struct timespec *time)
 {
     clock_gettime(CLOCK_REALTIME, time);
