@@ -223,6 +223,13 @@ static uint32_t count_schedules(const struct graph *graph)
     return count - graph->node_count;
 }
 
+// While the clock stands still, no deadline comes nearer, and its seconds are no part of a state.
+static bool needs_clock(const struct states *states, bool has_failed)
+{
+    return states->has_deadlines && !states->rules.clock_steers && proof.verdict.has_long_waits &&
+           (has_failed || proof.verdict.doubtful_site || states->assumed[ASSUMES_LONG_WAIT].holds);
+}
+
 bool judge_states(bool has_failed)
 {
     struct states *states = record->states;
@@ -238,6 +245,11 @@ bool judge_states(bool has_failed)
     has_failed =
         find_failure(&proof.verdict, !states->rules_are_unsound, settings[EXPLORE_STARVATION]);
     end_paths();
+    if (needs_clock(states, has_failed)) {
+        states->learnt.clock_steers = true;
+        record->plan.claim = (struct claim){0};
+        return search_states(states->most_nodes == NO_LIMIT ? 0 : states->most_nodes);
+    }
     if (!has_failed && proof.is_complete &&
         (proof.verdict.doubtful_site || proof.verdict.polling_site))
         proof.is_complete = stop(STOPPED_BY_DOUBT);

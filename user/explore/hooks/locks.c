@@ -212,7 +212,10 @@ static void announce_init(unsigned format, const volatile void *object, size_t s
         check_state(object->state);                                           \
         check_unused(lock_word);                                              \
         note_event(object);                                                   \
-        return note_refusal(__real_##name(object));                           \
+        int error = __real_##name(object);                                    \
+        if (!error && record->plan.checks_memory) /* not all leave a mark */  \
+            object->state = OBJECT_DESTROYED;                                 \
+        return note_refusal(error);                                           \
     }
 
 // clang-format off

@@ -104,7 +104,7 @@ void see_deadline(const struct timespec *time, uint32_t site)
         return;
     learn_use(location_of(&time->tv_nsec), sizeof time->tv_nsec, false);
     record->states->has_deadlines = true;
-    if (time->tv_nsec) // at another time, the sum could pass a second
+    if (time->tv_nsec || record->plan.runs_clock) // at another time, the sum could pass a second
         assume(ASSUMES_CLOCK, site, 0);
 }
 

@@ -199,11 +199,14 @@ void release_mutex(uint32_t *word)
     }
 }
 
-// A semaphore's negative value counts its waiters. One that has given up or been killed stays in
-// the count until the next post, which does no harm.
+// A semaphore's negative value counts its waiters. One that has been killed stays in the count
+// until the next post, which does no harm.
 static long wait_for_unit(uint32_t *word, uint64_t deadline)
 {
-    return (int32_t)(*word)-- > 0 ? 0 : block(WAIT_SEMAPHORE, word, deadline);
+    int error = (int32_t)(*word)-- > 0 ? 0 : block(WAIT_SEMAPHORE, word, deadline);
+    if (error && (int32_t)*word < 0)
+        *word = -count_waiters(word);
+    return error;
 }
 
 static long hand_over_unit(uint32_t *word)

@@ -274,14 +274,13 @@ static enum node_kind kind_of(enum ending ending)
 
 // A failure may be due to a made-up draw, or to a clock that stands still, by which no deadline
 // comes nearer. Then the search starts again, with real ones.
-static void doubt_made_up_values(enum ending ending)
+static void doubt_made_up_values(void)
 {
     const struct states *states = record->states;
-    if (!states->has_made_up_value)
-        return;
-    if (states->has_deadlines && (ending != ENDING_RACE || record->outcome.hasty_wakes))
+    bool needs_clock = states->has_deadlines && !states->rules.clock_steers;
+    if (needs_clock)
         LEARN(clock_steers, true);
-    if (states->rules_are_unsound)
+    if (needs_clock || (states->has_made_up_value && states->rules_are_unsound))
         pause_search(PAUSED_TO_LEARN);
 }
 
@@ -294,7 +293,7 @@ void states_note_ending(enum ending ending, int code, uint32_t site)
     if (ending == ENDING_CUT && !record->outcome.is_idle)
         beyond_proof("a schedule was cut short by --steps");
     if (is_failure(ending))
-        doubt_made_up_values(ending);
+        doubt_made_up_values();
     note_sites();
     struct stop stop = stop_of_kind(kind_of(ending));
     stop.node.status = code;

@@ -326,6 +326,7 @@ struct verdict {
     bool ends;              // every schedule can
     bool has_end;           // some schedule does
     int status;             // with which
+    bool has_long_waits;    // that may end too early
     uint32_t polling_site;  // of a loop that changes nothing, in a program that never ends
     uint32_t doubtful_site; // of a wait whose length decides whether it fails
 };

@@ -72,6 +72,7 @@ void judge_long_waits(void)
     bool has_any = false;
     for (const struct edge *edge = graph->edges; edge < graph->edges + graph->edge_count; edge++)
         has_any |= !is_due(NULL, edge);
+    verdict->has_long_waits = has_any;
     if (has_any) {
         find_components(graph, is_due, let_time_pass);
         search_from(graph, 0, is_due, NULL);

@@ -191,3 +191,18 @@ static void wait_until_a_bad_time(void)
 }
 
 BESIDE(nanoseconds_out_of_range, flag = 1, wait_until_a_bad_time()) // assertion
+
+static void use_an_old_deadline(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_REALTIME, &time);
+    time.tv_sec += 5;
+    if (rand() % 16 == 13 && rand() % 16 == 5)
+        sleep(6);
+    flag = 1;
+    if (sem_timedwait(&semaphore, &time) != 0)
+        pause();
+}
+
+BESIDE(deadline_has_passed, while (!flag) sleep(1);
+       sem_post(&semaphore), use_an_old_deadline()) // deadlock

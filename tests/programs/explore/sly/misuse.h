@@ -76,3 +76,7 @@ BESIDE(made_again_on_the_heap, , make_again_while_held(malloc(sizeof mutex))) //
 BESIDE(stream_closed_twice, , pointer = fopen("/dev/null", "r"); fclose(pointer);
        fclose(pointer))                                            // misuse
 BESIDE(ignored_too_late, raise(SIGUSR1), signal(SIGUSR1, SIG_IGN)) // exit
+
+static pthread_rwlock_t gone = PTHREAD_RWLOCK_INITIALIZER;
+
+BESIDE(destroyed_rwlock, , pthread_rwlock_destroy(&gone); pthread_rwlock_rdlock(&gone)) // misuse

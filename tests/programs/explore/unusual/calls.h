@@ -119,6 +119,23 @@ CASE(looks_at_the_nanoseconds)
     assert(time.tv_nsec != start);
 }
 
+THREAD(try_for_a_while_for_ever)
+{
+    for (;;) {
+        struct timespec time;
+        clock_gettime(CLOCK_REALTIME, &time);
+        time.tv_nsec += 1000;
+        if (sem_timedwait(&semaphore, &time) == 0)
+            sem_post(&semaphore);
+    }
+}
+
+CASE(gives_up_again_and_again)
+{
+    sem_init(&semaphore, 0, 1);
+    run_both(try_for_a_while_for_ever, try_for_a_while_for_ever);
+}
+
 THREAD(post_slowly)
 {
     for (int i = 0; i < 3; i++)
