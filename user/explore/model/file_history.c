@@ -42,6 +42,7 @@ static void note_file_call(long number, const long a[7], long result)
     bool is_seen = file->is_mapped || (file->is_mapped_privately && number == SYS_write);
     if (transfers && is_seen && has_rivals() && !running->is_in_object)
         beyond_proof("a file is used both through a mapping, and by read or write");
+    file->has_been_locked |= number == SYS_lock;
     // It matters whether a close or a dup2 came before this, or after.
     file->history = mix(file->history + this_process->file_history, this_process->id);
     file->history = mix(mix(file->history, a[0] << 8 | number), result);

@@ -56,10 +56,22 @@ void note_close(int descriptor)
     }
 }
 
+#define for_each_descriptor(name) \
+    for (int name = 0; name < GREATER(run->open_descriptors_end, 3); name++)
+
+bool has_pipe_or_lock(void)
+{
+    struct file_info file;
+    for_each_descriptor (descriptor)
+        if (get_info(descriptor, &file) && !is_standard_file(&file) &&
+            (file.kind == FILE_PIPE || file_behind(descriptor)->has_been_locked))
+            return true;
+    return false;
+}
+
 void close_all_files(void)
 {
-    for (int descriptor = 0; descriptor < run->open_descriptors_end || descriptor < 3;
-         descriptor++) {
+    for_each_descriptor (descriptor) {
         struct file_info file;
         note_close(descriptor);
         if (this_process->lingers &&

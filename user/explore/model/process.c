@@ -301,6 +301,17 @@ static bool is_last_process(void)
     return true;
 }
 
+// Its parent may find a pipe at its end, or a lock free, while there is no zombie yet.
+static void close_files_first(void)
+{
+    this_process->is_ending = true;
+    running->blocked_signals = ALL_SIGNALS;
+    end_other_tasks(this_process, running);
+    close_all_files();
+    take_step(OP_EXIT, 0, 0, running->step.site);
+    finish_step();
+}
+
 void end_process(int status)
 {
     struct process *process = this_process;
@@ -309,6 +320,8 @@ void end_process(int status)
     if (run->processes->next)
         disturb_siblings();
     on_process_ending();
+    if (record->plan.is_timeless && process->parent && has_pipe_or_lock())
+        close_files_first();
     on_losing_mappings();
     if (is_last_process())
         end_with_status(run->processes->status);

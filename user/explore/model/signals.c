@@ -125,7 +125,7 @@ static bool act_without_handler(struct process *process, int signal)
 static long send(struct process *process, const struct task *task, struct signal_info info)
 {
     int signal = info.signal, count = 0;
-    if (signal <= 0 || signal > LAST_SIGNAL || process->state != PROCESS_LIVE)
+    if (signal <= 0 || signal > LAST_SIGNAL || process->state != PROCESS_LIVE || process->is_ending)
         return signal < 0 || signal > LAST_SIGNAL ? -EINVAL : 0;
     if (signal != SIGCHLD)
         on_signal_sent(process != this_process || (task != running && has_live_sibling(running)));

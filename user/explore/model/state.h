@@ -65,7 +65,7 @@ struct shared_file {
     uint64_t history;              // a hash of all that has been done to it, if it is no pipe
     uint64_t content, next_weight; // a hash of the bytes that wait in it, if it is one
     bool is_mapped, is_mapped_privately;
-    bool has_had_shared_flock;
+    bool has_been_locked, has_had_shared_flock;
     struct shared_file *next;
 };
 
@@ -88,6 +88,7 @@ struct process {
     bool is_stopped;
     bool skips_child_stops; // SA_NOCLDSTOP
     bool has_undo;          // it has used SEM_UNDO
+    bool is_ending;         // it has closed its files, and hears no more signals
     bool lingers;           // it has ended, but not in the kernel, so that a search can undo that
     int change;             // the status of a stop or a continue that wait has yet to tell of, or 0
     uint64_t caught, ignored;

@@ -206,3 +206,14 @@ static void use_an_old_deadline(void)
 
 BESIDE(deadline_has_passed, while (!flag) sleep(1);
        sem_post(&semaphore), use_an_old_deadline()) // deadlock
+
+CASE(end_of_the_pipe_before_the_zombie) // assertion
+{
+    pipe(ends);
+    pid_t child = fork();
+    if (child == 0)
+        _exit(0);
+    close(ends[1]);
+    read(ends[0], text, 1);
+    assert(waitpid(child, NULL, WNOHANG) == child);
+}
