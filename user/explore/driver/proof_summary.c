@@ -19,6 +19,7 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
         "malloc does not give an address again while the program still holds it.",
     [ASSUMES_CHILD_STATUS] =
         "A child process can end with a status other than 0 (%s), and only its parent judges that.",
+    [ASSUMES_CLOSING_AT_ONCE] = "A process that ends gives up its pipes and locks all at once.",
     [ASSUMES_FIRST_TAKER] = "A signal for a process goes to the oldest thread that accepts it.",
     [ASSUMES_PROMPT_SIGNALS] = "A signal, as from %s, takes effect before its sender goes on.",
     [ASSUMES_WHOLE_COPIES] = "No thread is interrupted or ended halfway through the copy at %s.",

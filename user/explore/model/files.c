@@ -59,14 +59,14 @@ void note_close(int descriptor)
 #define for_each_descriptor(name) \
     for (int name = 0; name < GREATER(run->open_descriptors_end, 3); name++)
 
-bool has_pipe_or_lock(void)
+int count_pipes_and_locks(void)
 {
     struct file_info file;
+    int count = 0;
     for_each_descriptor (descriptor)
-        if (get_info(descriptor, &file) && !is_standard_file(&file) &&
-            (file.kind == FILE_PIPE || file_behind(descriptor)->has_been_locked))
-            return true;
-    return false;
+        count += get_info(descriptor, &file) && !is_standard_file(&file) &&
+                 (file.kind == FILE_PIPE || file_behind(descriptor)->has_been_locked);
+    return count;
 }
 
 void close_all_files(void)

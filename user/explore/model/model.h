@@ -293,8 +293,8 @@ long give_input(int descriptor, bool is_terminal, char *buffer, size_t size);
 
 long file_call(long number, const long arguments[7]); // passes on any other call
 void note_fifo_close(const struct shared_file *fifo);
-bool has_pipe_or_lock(void); // so another process could tell when this one closes its files
-void close_all_files(void);  // one that lingers keeps those that nobody would miss
+int count_pipes_and_locks(void); // of this process, whose closing another could notice
+void close_all_files(void);      // one that lingers keeps those that nobody would miss
 bool has_waiters_copies(const struct process *process);
 void close_waiters_copies(const struct process *process); // in its child, or after its exec
 void note_file_change(void); // whoever waits on a descriptor tries again

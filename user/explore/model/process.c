@@ -277,7 +277,8 @@ long take_census(long id)
 {
     const struct task *task = task_with_id(id);
     bool is_alive = task && (task->state != TASK_ENDED || task->process->id == id) &&
-                    task->process->state == PROCESS_LIVE && !task->process->fatal_signal;
+                    task->process->state == PROCESS_LIVE && !task->process->fatal_signal &&
+                    !task->process->is_ending;
     if (is_alive && id && task->process->is_stopped)
         return 0;
     if (!is_alive)
@@ -287,6 +288,9 @@ long take_census(long id)
 
 static void count_end(void)
 {
+    if (!this_process->has_undo)
+        return;
+    this_process->has_undo = false;
     run->census++;
     for_each_task (task)
         if (task->state == TASK_BLOCKED && (task->wait.watches_census || task->wait.is_gate))
@@ -301,12 +305,19 @@ static bool is_last_process(void)
     return true;
 }
 
-// Its parent may find a pipe at its end, or a lock free, while there is no zombie yet.
-static void close_files_first(void)
+// Another process may find a pipe at its end, or a lock or a unit free, before there is a zombie.
+static void let_go_first(void)
 {
+    int count = count_pipes_and_locks() + this_process->has_undo;
+    if (count == 0)
+        return;
+    if (count > 1)
+        on_letting_go_of_several();
     this_process->is_ending = true;
     running->blocked_signals = ALL_SIGNALS;
     end_other_tasks(this_process, running);
+    tell_of_departure();
+    count_end();
     close_all_files();
     take_step(OP_EXIT, 0, 0, running->step.site);
     finish_step();
@@ -320,8 +331,11 @@ void end_process(int status)
     if (run->processes->next)
         disturb_siblings();
     on_process_ending();
-    if (record->plan.is_timeless && process->parent && has_pipe_or_lock())
-        close_files_first();
+    for_each_task (task)
+        if (task->process == process && plan_counts(THIRD_FORMAT))
+            clock_merge_task(&running->clock, task);
+    if (record->plan.is_timeless && !is_last_process())
+        let_go_first();
     on_losing_mappings();
     if (is_last_process())
         end_with_status(run->processes->status);
@@ -344,8 +358,7 @@ void end_process(int status)
         if (child->state == PROCESS_ZOMBIE)
             child->state = PROCESS_GONE;
     }
-    if (process->has_undo)
-        count_end();
+    count_end();
     tell_parent(process, status);
     on_change();
 

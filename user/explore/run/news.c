@@ -203,6 +203,11 @@ void on_process_ending(void)
     note_stuck_tasks();
 }
 
+void on_letting_go_of_several(void)
+{
+    assume(ASSUMES_CLOSING_AT_ONCE, 0, 0);
+}
+
 void on_file_used(location file, int descriptor)
 {
     name_file(file, descriptor);

@@ -19,6 +19,16 @@ static inline void visit(uint64_t value)
     was_found |= value - sought < sought_size;
 }
 
+// Where the model's record of a process lies depends on the schedule.
+static uint64_t plain_value(uint64_t value)
+{
+    if (value - RECORD_ADDRESS < USER_STACKS_START - RECORD_ADDRESS)
+        for_each_process (process)
+            if (value == (uintptr_t)process)
+                return RECORD_ADDRESS + process->id;
+    return value;
+}
+
 // Cells are counted downward, so the first of a word's two is its upper half.
 static inline uint64_t bits_of_cells(unsigned pair)
 {
@@ -33,7 +43,7 @@ static void visit_frame(const struct call *call, const uint64_t *registers, cons
     callers = is_in_program(call->site) ? stir(callers, call->site) : callers;
     for (int i = 1; i < KEPT_REGISTERS; i++)
         if (call->steering_registers >> kept_register(i) & 1)
-            visit(registers[i]);
+            visit(plain_value(registers[i]));
     for (const uint64_t *word = bottom; (uintptr_t)word < frame + function->locals_end; word++) {
         uintptr_t cell = (frame - (uintptr_t)word) / CELL_SIZE_IN_BYTES - 2; // its upper half
         unsigned idle = cell < CELL_COUNT ? (unsigned)(call->idle_cells >> cell) & 3 : 0;

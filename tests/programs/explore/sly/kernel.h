@@ -192,20 +192,26 @@ static void wait_until_a_bad_time(void)
 
 BESIDE(nanoseconds_out_of_range, flag = 1, wait_until_a_bad_time()) // assertion
 
-static void use_an_old_deadline(void)
+THREAD(post_once)
+{
+    sem_post(&semaphore);
+    return NULL;
+}
+
+CASE(deadline_has_passed) // livelock
 {
     struct timespec time;
+    sem_init(&semaphore, 0, 0);
+    start(idle);
     clock_gettime(CLOCK_REALTIME, &time);
     time.tv_sec += 5;
     if (rand() % 16 == 13 && rand() % 16 == 5)
         sleep(6);
-    flag = 1;
+    start(post_once);
     if (sem_timedwait(&semaphore, &time) != 0)
-        pause();
+        while (!flag) {
+        }
 }
-
-BESIDE(deadline_has_passed, while (!flag) sleep(1);
-       sem_post(&semaphore), use_an_old_deadline()) // deadlock
 
 CASE(end_of_the_pipe_before_the_zombie) // assertion
 {

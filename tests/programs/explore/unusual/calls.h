@@ -136,6 +136,20 @@ CASE(gives_up_again_and_again)
     run_both(try_for_a_while_for_ever, try_for_a_while_for_ever);
 }
 
+CASE(exit_with_a_lock_on_a_file)
+{
+    int *count = shared_page();
+    for (int i = 0; i < 2; i++) {
+        if (fork() == 0) {
+            flock(open("lock", O_RDWR | O_CREAT, 0600), LOCK_EX);
+            ++*count;
+            _exit(0);
+        }
+    }
+    wait(NULL), wait(NULL);
+    assert(*count == 2);
+}
+
 THREAD(post_slowly)
 {
     for (int i = 0; i < 3; i++)
