@@ -12,7 +12,7 @@ ASSUMED = {"steered_by_rand": "rand", "steered_by_the_time": "time|clock",
            **dict.fromkeys(["unwritten_of_variable_length", "unwritten_in_a_large_frame",
                             "unwritten_from_alloca"], "each local a value"),
            "steered_by_the_pid": "process id", "steered_by_the_cpu": "CPU number",
-           "pause_after_an_alarm": "timer of over",
+           "pause_after_an_alarm": "timer of over", "if_on_an_atomic": "`while` round it",
            "steered_by_a_device": "device", "interrupted_in_a_copy": "halfway through the copy",
            **dict.fromkeys(["semaphore_not_shared", "mutex_not_shared", "spinlock_never_made"],
                            "Linux, where the object at misuse.h")}

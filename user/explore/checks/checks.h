@@ -124,6 +124,7 @@ struct test {
     uint64_t new_value;
 };
 
+bool may_go_on_untested(uint32_t wait_site); // its code has no `while` round that wait
 void watch_test(const struct step *step, uint64_t value_before);
 
 // ---- deadlock.c ----

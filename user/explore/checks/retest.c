@@ -3,9 +3,27 @@
 // A thread reads some variables, and decides to wait. It wakes for no reason, and they are all as
 // they were. If it then changes one on which it had branched, and unlocks without having waited
 // again, it has taken the wake-up for proof. After a timed wait a thread may rightly go on.
+// So may one whose wait is in a loop that only tests, since the test may be out of sight.
 #include "user/explore/checks/checks.h"
 
 #include <string.h>
+#include <threads.h>
+
+static bool keeps_the_mutex(uintptr_t function)
+{
+    return function != (uintptr_t)pthread_mutex_unlock && function != (uintptr_t)mtx_unlock;
+}
+
+// A function of the program's could unlock, or make the change.
+static bool only_tests(uintptr_t function)
+{
+    return keeps_the_mutex(function) && !is_in_program(function) && hooked_size(function) >= 0;
+}
+
+bool may_go_on_untested(uint32_t wait_site)
+{
+    return !is_in_loop(wait_site, keeps_the_mutex);
+}
 
 static bool are_all_unchanged(const struct test *test)
 {
@@ -74,7 +92,7 @@ void watch_test(const struct step *step, uint64_t value_before)
         return;
     if (step->result == RESULT_UNSIGNALLED) {
         test->is_owed = record->plan.checks_misuse && !step->value && test->count <= MAX_REASONS &&
-                        are_all_unchanged(test);
+                        are_all_unchanged(test) && !is_in_loop(step->site, only_tests);
     } else if (step->operation == OP_READ && step->result == RESULT_VALUE &&
                test->count <= MAX_REASONS) {
         if (test->count++ < MAX_REASONS)

@@ -2,6 +2,7 @@
 #include "user/explore/code/code.h"
 
 #define NEARBY_INSTRUCTIONS 8
+#define MAX_BRANCH_TARGETS 64
 
 uint32_t find_atomic_instruction(void)
 {
@@ -15,6 +16,45 @@ bool is_call_of(uint32_t site, uintptr_t function)
 {
     for (uintptr_t at = site - 8; at < site; at += 4)
         if (decode(at).kind == CALLS && at + decode(at).offset == function)
+            return true;
+    return false;
+}
+
+struct walk {
+    uint32_t goal, count, starts[MAX_BRANCH_TARGETS];
+    bool (*may_call)(uintptr_t function);
+};
+
+static void add_start(struct walk *walk, uint32_t start)
+{
+    for (uint32_t i = 0; i < walk->count; i++)
+        if (walk->starts[i] == start)
+            return;
+    if (walk->count < MAX_BRANCH_TARGETS)
+        walk->starts[walk->count++] = start;
+}
+
+// Goes straight on, and keeps the targets of branches for later.
+static bool runs_into_goal(struct walk *walk, uintptr_t start)
+{
+    for_each_instruction (at, start, __explore_code) {
+        struct instruction next = decode(at);
+        if (at + next.length == walk->goal)
+            return true;
+        if (next.kind == BRANCHES || next.kind == JUMPS)
+            add_start(walk, at + next.offset);
+        if (next.kind == JUMPS || next.kind == RETURNS || next.kind == JUMPS_ANYWHERE ||
+            (next.kind == CALLS && !walk->may_call(at + next.offset)))
+            break;
+    }
+    return false;
+}
+
+bool is_in_loop(uint32_t site, bool (*may_call)(uintptr_t function))
+{
+    struct walk walk = {site, 1, {site}, may_call};
+    for (uint32_t i = 0; i < walk.count; i++)
+        if (runs_into_goal(&walk, walk.starts[i]))
             return true;
     return false;
 }

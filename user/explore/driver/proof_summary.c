@@ -8,6 +8,10 @@
 
 static const char *const assumption_words[ASSUMPTION_COUNT] = {
     [ASSUMES_FEW_SPURIOUS] = "No thread has two spurious wake-ups, or spurious failures, in a row.",
+    [ASSUMES_HARMLESS_WAKE] =
+        "The wait at %s may end for no reason, and that does no harm. Look for a `while` round it.",
+    [ASSUMES_WHOLE_UNLOCK] =
+        "It is not run on Linux, where the wait at %s keeps a mutex that has been locked twice.",
     [ASSUMES_LONG_WAIT] = "The long wait at %s does not end while another thread can still run.",
     [ASSUMES_DRAW_SEQUENCE] = "rand steers the program at %s, and only one seed was tried.",
     [ASSUMES_DRAW_VALUES] =
@@ -19,7 +23,9 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
         "malloc does not give an address again while the program still holds it.",
     [ASSUMES_CHILD_STATUS] =
         "A child process can end with a status other than 0 (%s), and only its parent judges that.",
-    [ASSUMES_CLOSING_AT_ONCE] = "A process that ends gives up its pipes and locks all at once.",
+    [ASSUMES_CLOSING_AT_ONCE] =
+        "No process depends on the order in which another, as it ends, gives up its files, "
+        "semaphores and memory, and becomes a zombie.",
     [ASSUMES_FIRST_TAKER] = "A signal for a process goes to the oldest thread that accepts it.",
     [ASSUMES_PROMPT_SIGNALS] = "A signal, as from %s, takes effect before its sender goes on.",
     [ASSUMES_WHOLE_COPIES] = "No thread is interrupted or ended halfway through the copy at %s.",
@@ -74,13 +80,12 @@ static void print_assumptions(void)
                     : assumption_words[i],
                 assumed->site, &count);
     }
-    for (const struct word *word = states->words; word < states->words + WORD_TABLE_SIZE; word++) {
-        if (word->is_idle && word->is_written && word->place % SPACE_SIZE < USER_STACKS_START) {
-            print_assumption("Values that are only printed, or set a sleep, do not matter.", 0,
-                             &count);
-            break;
-        }
-    }
+    bool ignores_values = states->has_made_up_value;
+    for (const struct word *word = states->words; word < states->words + WORD_TABLE_SIZE; word++)
+        ignores_values |=
+            word->is_idle && word->is_written && word->place % SPACE_SIZE < USER_STACKS_START;
+    if (ignores_values)
+        print_assumption("Values that are only printed, or set a sleep, do not matter.", 0, &count);
     if (settings[EXPLORE_STARVATION])
         print_assumption("A thread does not starve if it keeps printing, changing a variable, "
                          "handling signals, or making all its calls.",
@@ -142,16 +147,9 @@ static void print_limit(void)
             print(" (%s)", line_name(states->limit_site).text);
         return;
     case STOPPED_BY_DOUBT:
-        if (!proof.verdict.doubtful_site) {
-            print("no schedule ends, and the threads come to poll for ever (%s) with nothing "
-                  "changed or printed. A proof cannot tell whether they are meant to",
-                  line_name(proof.verdict.polling_site).text);
-            return;
-        }
-        print("the program fails if ");
-        print(proof.verdict.doubtful_site == NO_SITE ? "a timer goes off" : "the wait at %s ends",
-              line_name(proof.verdict.doubtful_site).text);
-        print(" at a certain moment, and a proof cannot tell whether it can");
+        print("no schedule ends, and the threads come to poll for ever (%s) with nothing "
+              "changed or printed. A proof cannot tell whether they are meant to",
+              line_name(proof.verdict.polling_site).text);
         return;
     default:
         print("%s after %u states, in which nothing fails",

@@ -223,11 +223,14 @@ static uint32_t count_schedules(const struct graph *graph)
     return count - graph->node_count;
 }
 
-// While the clock stands still, no deadline comes nearer, and its seconds are no part of a state.
+// While the clock stands still, it is not known which of two long waits ends first. No deadline
+// comes nearer, and its seconds are no part of a state.
 static bool needs_clock(const struct states *states, bool has_failed)
 {
-    return states->has_deadlines && !states->rules.clock_steers && proof.verdict.has_long_waits &&
-           (has_failed || proof.verdict.doubtful_site || states->assumed[ASSUMES_LONG_WAIT].holds);
+    bool rests_on_deadline = states->has_deadlines && proof.verdict.has_long_waits &&
+                             (has_failed || states->assumed[ASSUMES_LONG_WAIT].holds);
+    return !states->rules.clock_steers &&
+           (rests_on_deadline || (proof.verdict.may_fail && !has_failed));
 }
 
 bool judge_states(bool has_failed)
@@ -250,8 +253,7 @@ bool judge_states(bool has_failed)
         record->plan.claim = (struct claim){0};
         return search_states(states->most_nodes == NO_LIMIT ? 0 : states->most_nodes);
     }
-    if (!has_failed && proof.is_complete &&
-        (proof.verdict.doubtful_site || proof.verdict.polling_site))
+    if (!has_failed && proof.is_complete && proof.verdict.polling_site)
         proof.is_complete = stop(STOPPED_BY_DOUBT);
     if (!has_failed)
         return false;

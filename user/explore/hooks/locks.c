@@ -410,23 +410,37 @@ static void retake(void *mutex)
         touch_stack(owner_of_stack((uintptr_t)mutex) ?: running);
 }
 
+// Returns false if the library will refuse the call.
+static bool begin_condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex)
+{
+    inspect_object(mutex, sizeof *mutex, false);
+    note_role(condition, false);
+    running->wait_mutex = location_of(mutex);
+    check_wait(mutex);
+    if (__check_mutex_held(mutex) && plan_counts(THIRD_FORMAT)) {
+        running->wait_mutex = 0;
+        return false;
+    }
+    if (mutex->relocks)
+        assume(ASSUMES_WHOLE_UNLOCK, running->step.site, 0);
+    unlocking(mutex);
+    return true;
+}
+
 // A thread that is cancelled in the wait also has the mutex again, for its clean-up handlers.
-#define WAITS(name, before, arguments, ...)          \
-    WRAP(int, name, __VA_ARGS__)                     \
-    {                                                \
-        int error;                                   \
-        before;                                      \
-        running->offered_mutex = location_of(mutex); \
-        ANNOUNCE(OP_WAIT, condition);                \
-        inspect_object(mutex, sizeof *mutex, false); \
-        note_role(condition, false);                 \
-        running->wait_mutex = location_of(mutex);    \
-        check_wait(mutex);                           \
-        unlocking(mutex);                            \
-        pthread_cleanup_push(retake, mutex);         \
-        error = __real_##name arguments;             \
-        pthread_cleanup_pop(true);                   \
-        return note_refusal(error);                  \
+#define WAITS(name, before, arguments, ...)               \
+    WRAP(int, name, __VA_ARGS__)                          \
+    {                                                     \
+        int error;                                        \
+        before;                                           \
+        running->offered_mutex = location_of(mutex);      \
+        ANNOUNCE(OP_WAIT, condition);                     \
+        if (!begin_condition_wait(condition, mutex))      \
+            return note_refusal(__real_##name arguments); \
+        pthread_cleanup_push(retake, mutex);              \
+        error = __real_##name arguments;                  \
+        pthread_cleanup_pop(true);                        \
+        return note_refusal(error);                       \
     }
 
 // clang-format off
@@ -478,14 +492,20 @@ WRAP(int, pthread_barrier_wait, pthread_barrier_t *barrier)
     return result;
 }
 
-static void run_once_routine(void)
+static void end_once_routine(void *once)
 {
-    const void *once = (const void *)running->step.address;
-    acquire(once); // an earlier try may have been cancelled
-    running->once_routine();
     if (record->plan.is_proof) // a call that comes before this step waits, and a later one does not
         take_step(OP_BROADCAST, (uintptr_t)once, 0, 0);
     release(once);
+}
+
+static void run_once_routine(void)
+{
+    void *once = (void *)running->step.address;
+    acquire(once); // an earlier try may have been cancelled
+    pthread_cleanup_push(end_once_routine, once);
+    running->once_routine();
+    pthread_cleanup_pop(true);
 }
 
 WRAP(int, pthread_once, pthread_once_t *once, void (*routine)(void))

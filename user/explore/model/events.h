@@ -74,10 +74,10 @@ void on_mapped_beyond_file(void); // on Linux, to use that part raises SIGBUS
 void on_forking(void);
 void on_process_entered(bool is_new_program);
 void on_process_ending(void);
-void on_letting_go_of_several(void); // pipes, locks and the like, in one step of its end
-void on_fatal_signal(void);          // of the running task's, which ends other tasks
-void on_processes_watched(void);     // by a lock on a file, or by asking who uses an object
-void on_losing_mappings(void);       // some or all, in a moment
+void on_letting_go(bool may_be_several); // of pipes, locks and the like, in one step of its end
+void on_fatal_signal(void);              // of the running task's, which ends other tasks
+void on_processes_watched(void);         // by a lock on a file, or by asking who uses an object
+void on_losing_mappings(void);           // some or all, in a moment
 void on_file_used(location file, int descriptor);
 void on_device_read(void);
 void on_buffer_read(uintptr_t address, size_t size); // by a later part of a long write

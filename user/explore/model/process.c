@@ -308,11 +308,10 @@ static bool is_last_process(void)
 // Another process may find a pipe at its end, or a lock or a unit free, before there is a zombie.
 static void let_go_first(void)
 {
-    int count = count_pipes_and_locks() + this_process->has_undo;
-    if (count == 0)
+    int count = count_pipes_and_locks();
+    on_letting_go(count > 1 || this_process->has_undo);
+    if (count == 0 && !this_process->has_undo)
         return;
-    if (count > 1)
-        on_letting_go_of_several();
     this_process->is_ending = true;
     running->blocked_signals = ALL_SIGNALS;
     end_other_tasks(this_process, running);

@@ -46,14 +46,23 @@ static struct sent *next_signal(uint64_t wanted)
     return next;
 }
 
-static void discard(struct sent *sent)
+static void discard(struct process *process, struct sent *sent)
 {
-    struct sent **link = &this_process->pending;
+    struct sent **link = &process->pending;
     while (*link != sent)
         link = &(*link)->next;
     *link = sent->next;
     sent->next = run->spare_signals;
     run->spare_signals = sent;
+}
+
+static void discard_all(struct process *process, uint64_t set)
+{
+    for (struct sent *sent = process->pending, *next; sent; sent = next) {
+        next = sent->next;
+        if (set & SIGNAL_BIT(sent->info.signal))
+            discard(process, sent);
+    }
 }
 
 static struct signal_info take(struct sent *sent)
@@ -64,7 +73,7 @@ static struct signal_info take(struct sent *sent)
             on_taker_picked();
     clock_merge(&running->clock, &sent->clock);
     on_change();
-    discard(sent);
+    discard(this_process, sent);
     return sent->info;
 }
 
@@ -129,8 +138,12 @@ static long send(struct process *process, const struct task *task, struct signal
         return signal < 0 || signal > LAST_SIGNAL ? -EINVAL : 0;
     if (signal != SIGCHLD)
         on_signal_sent(process != this_process || (task != running && has_live_sibling(running)));
-    if (signal == SIGCONT)
+    if (SIGNAL_BIT(signal) & STOPPING_SIGNALS)
+        discard_all(process, SIGNAL_BIT(SIGCONT));
+    if (signal == SIGCONT) {
+        discard_all(process, STOPPING_SIGNALS);
         stop_or_continue(process, CONTINUED);
+    }
     const struct task *taker = taker_of(process, &(struct sent){.info = info, .task = task});
     bool awaits_continue = process->is_stopped && !(SIGNAL_BIT(signal) & HEARD_WHILE_STOPPED);
     if (taker && !(taker->blocked_signals & SIGNAL_BIT(signal)) && !awaits_continue &&
@@ -230,12 +243,7 @@ static long set_action(int signal, long action, bool skips_child_stops)
     process->ignored = action == SIGNAL_IGNORE ? process->ignored | bit : process->ignored & ~bit;
     if (signal == SIGCHLD)
         process->skips_child_stops = skips_child_stops;
-    for (struct sent *sent = process->pending, *next; sent; sent = next) {
-        next = sent->next;
-        if (sent->info.signal == signal &&
-            (bit & ~process->caught & (process->ignored | HARMLESS_SIGNALS)))
-            discard(sent);
-    }
+    discard_all(process, bit & ~process->caught & (process->ignored | HARMLESS_SIGNALS));
     return former;
 }
 

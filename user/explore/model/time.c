@@ -62,6 +62,8 @@ uint64_t __explore_clock(void)
         return SECOND;
     if (record->plan.is_timeless && !record->plan.runs_clock)
         return run->now;
+    if (record->plan.is_timeless && !has_step_in_call())
+        announce_look(); // or a sleep's look would come after it has worked out its end
     if (self->clock_reads++ == 0)
         self->polling_since = run->now;
     uint64_t stride = self->clock_reads < 16 ? 0 : (run->now - self->polling_since) / 64;
@@ -110,7 +112,10 @@ static uint64_t oversleep(struct task *self, uint64_t deadline)
 
 long sleep_until(uint64_t deadline)
 {
+    uint64_t length = deadline > run->now ? deadline - run->now : 0;
     take_step(OP_SLEEP, 0, 0, program_site());
+    if (deadline < FOREVER && plan_counts(THIRD_FORMAT)) // it begins only now
+        deadline = LESSER(run->now + length, FOREVER - 1);
     int result = block(WAIT_SLEEP, NULL, oversleep(running, deadline));
     return result == -ETIMEDOUT ? 0 : result;
 }

@@ -203,9 +203,10 @@ void on_process_ending(void)
     note_stuck_tasks();
 }
 
-void on_letting_go_of_several(void)
+void on_letting_go(bool may_be_several)
 {
-    assume(ASSUMES_CLOSING_AT_ONCE, 0, 0);
+    if (may_be_several || (is_walking() && record->states->rules.watches_processes))
+        assume(ASSUMES_CLOSING_AT_ONCE, 0, 0);
 }
 
 void on_file_used(location file, int descriptor)

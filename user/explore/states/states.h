@@ -57,6 +57,8 @@ struct word {
 // What a proof takes for granted. The driver has the words for each.
 enum assumption {
     ASSUMES_FEW_SPURIOUS,
+    ASSUMES_HARMLESS_WAKE,
+    ASSUMES_WHOLE_UNLOCK,
     ASSUMES_LONG_WAIT,
     ASSUMES_DRAW_SEQUENCE,
     ASSUMES_DRAW_VALUES,
@@ -324,12 +326,12 @@ void drop_guard(struct word *word);
 // Whether the graph shows a failure. If so, it leaves a path to it in `levels`, and any claim in
 // the plan.
 struct verdict {
-    bool ends;              // every schedule can
-    bool has_end;           // some schedule does
-    int status;             // with which
-    bool has_long_waits;    // that may end too early
-    uint32_t polling_site;  // of a loop that changes nothing, in a program that never ends
-    uint32_t doubtful_site; // of a wait whose length decides whether it fails
+    bool ends;             // every schedule can
+    bool has_end;          // some schedule does
+    int status;            // with which
+    bool has_long_waits;   // that may end too early
+    uint32_t polling_site; // of a loop that changes nothing, in a program that never ends
+    bool may_fail;         // if long waits end in a certain order
 };
 
 bool find_failure(struct verdict *verdict, bool judges_cycles, bool judges_starvation);

@@ -101,7 +101,7 @@ bool reach(edge_test *is_goal)
     if (extend_path(is_due, is_goal))
         return true;
     if (extend_path(may_be_due, is_goal))
-        verdict->doubtful_site = site_of_early_wake();
+        verdict->may_fail = true;
     else if (extend_path(any_edge, is_goal) && site_of_early_wake())
         assume(ASSUMES_LONG_WAIT, site_of_early_wake(), 0);
     return false;

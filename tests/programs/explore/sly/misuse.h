@@ -80,3 +80,11 @@ BESIDE(ignored_too_late, raise(SIGUSR1), signal(SIGUSR1, SIG_IGN)) // exit
 static pthread_rwlock_t gone = PTHREAD_RWLOCK_INITIALIZER;
 
 BESIDE(destroyed_rwlock, , pthread_rwlock_destroy(&gone); pthread_rwlock_rdlock(&gone)) // misuse
+
+static void take_after_if_on_an_atomic(void)
+{
+    LOCKED(if (!flag) pthread_cond_wait(&condition, &mutex); flag--);
+}
+
+BESIDE(if_on_an_atomic, LOCKED(flag++; pthread_cond_signal(&condition)),
+       take_after_if_on_an_atomic()) // misuse

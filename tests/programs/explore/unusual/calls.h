@@ -150,6 +150,69 @@ CASE(exit_with_a_lock_on_a_file)
     assert(*count == 2);
 }
 
+static void count_and_test_cancel(void)
+{
+    data++;
+    pthread_testcancel();
+}
+
+THREAD(count_once)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, count_and_test_cancel);
+    return NULL;
+}
+
+CASE(cancelled_in_once)
+{
+    pthread_cancel(start(count_once));
+    count_once(NULL);
+    join_all();
+}
+
+CASE(continue_discards_a_stop)
+{
+    sigset_t set;
+    sigfillset(&set);
+    sigprocmask(SIG_BLOCK, &set, NULL);
+    kill(getpid(), SIGTSTP);
+    kill(getpid(), SIGCONT);
+    assert(sigpending(&set) == 0 && !sigismember(&set, SIGTSTP));
+}
+
+THREAD(take_turn_by_name)
+{
+    pthread_mutex_lock(&mutex);
+    if (data < 3) {
+        while (strcmp(text, "mine"))
+            pthread_cond_wait(&condition, &mutex);
+        data++;
+    }
+    pthread_mutex_unlock(&mutex);
+    return NULL;
+}
+
+CASE(while_round_a_call)
+{
+    start(take_turn_by_name);
+    LOCKED(strcpy(text, "mine"));
+    pthread_cond_signal(&condition);
+    join_all();
+}
+
+THREAD(sleep_and_add)
+{
+    sleep(2);
+    return add_locked(NULL);
+}
+
+CASE(long_sleep_outlasts_a_short_one)
+{
+    start(sleep_and_add);
+    sleep(5);
+    LOCKED(assert(data == 1));
+}
+
 THREAD(post_slowly)
 {
     for (int i = 0; i < 3; i++)
