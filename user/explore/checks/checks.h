@@ -120,6 +120,7 @@ struct test {
     uint32_t count;   // one more than fit, if they do not
     bool is_owed;     // it has woken for no reason, and they are all as they were
     uint32_t changed; // which of them it has changed since, plus 1
+    uint32_t wait_site;
     struct event change;
     uint64_t new_value;
 };

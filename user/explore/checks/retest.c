@@ -3,7 +3,6 @@
 // A thread reads some variables, and decides to wait. It wakes for no reason, and they are all as
 // they were. If it then changes one on which it had branched, and unlocks without having waited
 // again, it has taken the wake-up for proof. After a timed wait a thread may rightly go on.
-// So may one whose wait is in a loop that only tests, since the test may be out of sight.
 #include "user/explore/checks/checks.h"
 
 #include <string.h>
@@ -14,15 +13,9 @@ static bool keeps_the_mutex(uintptr_t function)
     return function != (uintptr_t)pthread_mutex_unlock && function != (uintptr_t)mtx_unlock;
 }
 
-// A function of the program's could unlock, or make the change.
-static bool only_tests(uintptr_t function)
-{
-    return keeps_the_mutex(function) && !is_in_program(function) && hooked_size(function) >= 0;
-}
-
 bool may_go_on_untested(uint32_t wait_site)
 {
-    return !is_in_loop(wait_site, keeps_the_mutex);
+    return !leads_to(wait_site, wait_site, keeps_the_mutex);
 }
 
 static bool are_all_unchanged(const struct test *test)
@@ -35,14 +28,18 @@ static bool are_all_unchanged(const struct test *test)
     return true;
 }
 
-// The analysis is slow, but this is seldom asked.
-static bool has_branched_on(const struct reason *reason)
+// A test before a loop is no reason for a wait inside it. The analysis is slow, but this is seldom
+// asked.
+static bool is_reason_to_wait(const struct reason *reason, uint32_t wait_site)
 {
     static struct code code;
     if (!code.function_count)
         analyse_program(&code);
     const struct call *read = call_at(&code, reason->read.site);
-    return !read || !read->read_is_idle;
+    bool is_before_loop = read && read->function == function_around(&code, wait_site - 1) &&
+                          !may_go_on_untested(wait_site) &&
+                          !leads_to(wait_site, read->site, keeps_the_mutex);
+    return !(read && read->read_is_idle) && !is_before_loop;
 }
 
 static void found_blind_change(const struct test *test)
@@ -67,7 +64,7 @@ static void watch_retest(struct test *test, const struct step *step, uint64_t va
         test->is_owed = step->site != reason->read.site;
         if (step->operation == OP_WRITE && step->address == reason->address && !test->changed &&
             value_before == reason->value && step->value != value_before &&
-            has_branched_on(reason)) {
+            is_reason_to_wait(reason, test->wait_site)) {
             test->changed = i + 1;
             test->change = event_of(step);
             test->new_value = step->value;
@@ -92,7 +89,8 @@ void watch_test(const struct step *step, uint64_t value_before)
         return;
     if (step->result == RESULT_UNSIGNALLED) {
         test->is_owed = record->plan.checks_misuse && !step->value && test->count <= MAX_REASONS &&
-                        are_all_unchanged(test) && !is_in_loop(step->site, only_tests);
+                        are_all_unchanged(test);
+        test->wait_site = step->site;
     } else if (step->operation == OP_READ && step->result == RESULT_VALUE &&
                test->count <= MAX_REASONS) {
         if (test->count++ < MAX_REASONS)

@@ -50,9 +50,9 @@ static bool runs_into_goal(struct walk *walk, uintptr_t start)
     return false;
 }
 
-bool is_in_loop(uint32_t site, bool (*may_call)(uintptr_t function))
+bool leads_to(uint32_t site, uint32_t goal, bool (*may_call)(uintptr_t function))
 {
-    struct walk walk = {site, 1, {site}, may_call};
+    struct walk walk = {goal, 1, {site}, may_call};
     for (uint32_t i = 0; i < walk.count; i++)
         if (runs_into_goal(&walk, walk.starts[i]))
             return true;

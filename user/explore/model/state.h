@@ -159,6 +159,7 @@ struct task {
 
     uint32_t clock_reads; // since it last blocked
     uint64_t polling_since;
+    uint64_t called_at; // the time at which it came to its step, which may have had to wait
     uint32_t hurries_seen, sleeps;
 
     // What the kernel would know about the thread.

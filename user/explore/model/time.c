@@ -62,8 +62,6 @@ uint64_t __explore_clock(void)
         return SECOND;
     if (record->plan.is_timeless && !record->plan.runs_clock)
         return run->now;
-    if (record->plan.is_timeless && !has_step_in_call())
-        announce_look(); // or a sleep's look would come after it has worked out its end
     if (self->clock_reads++ == 0)
         self->polling_since = run->now;
     uint64_t stride = self->clock_reads < 16 ? 0 : (run->now - self->polling_since) / 64;
@@ -83,7 +81,8 @@ uint64_t processor_time(void)
 void note_deadline(struct task *task)
 {
     struct wait *wait = &task->wait;
-    uint64_t length = wait->deadline > run->now ? wait->deadline - run->now : 0;
+    uint64_t start = plan_counts(THIRD_FORMAT) && !task->is_librarys ? task->called_at : run->now;
+    uint64_t length = wait->deadline > start ? wait->deadline - start : 0;
     // A sleep with no site is one of the library's timers, such as an alarm.
     bool is_sleep = wait->kind == WAIT_SLEEP && task->step.site;
     wait->is_brief = length <= (is_sleep ? BRIEF_SLEEP : BRIEF_TIMEOUT) &&
@@ -112,10 +111,7 @@ static uint64_t oversleep(struct task *self, uint64_t deadline)
 
 long sleep_until(uint64_t deadline)
 {
-    uint64_t length = deadline > run->now ? deadline - run->now : 0;
     take_step(OP_SLEEP, 0, 0, program_site());
-    if (deadline < FOREVER && plan_counts(THIRD_FORMAT)) // it begins only now
-        deadline = LESSER(run->now + length, FOREVER - 1);
     int result = block(WAIT_SLEEP, NULL, oversleep(running, deadline));
     return result == -ETIMEDOUT ? 0 : result;
 }

@@ -180,6 +180,7 @@ void take_step(enum operation operation, uintptr_t object, uint32_t size, uint32
     if (!is_skipped)
         close_step();
     bool follows_look = self->step.operation == OP_LOOK && has_step_in_call();
+    self->called_at = follows_look ? self->called_at : run->now;
     bool is_in_memory =
         is_access(operation) || (object && object < USER_END && !acts_on_task(operation));
     self->step = (struct step){.object = is_in_memory ? location_of((void *)object) : object,

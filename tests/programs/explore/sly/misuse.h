@@ -88,3 +88,17 @@ static void take_after_if_on_an_atomic(void)
 
 BESIDE(if_on_an_atomic, LOCKED(flag++; pthread_cond_signal(&condition)),
        take_after_if_on_an_atomic()) // misuse
+
+static void take_after_if_in_a_loop(void)
+{
+    pthread_mutex_lock(&mutex);
+    do {
+        if (data == 0)
+            pthread_cond_wait(&condition, &mutex);
+    } while (ready);
+    data--;
+    pthread_mutex_unlock(&mutex);
+}
+
+BESIDE(if_in_another_loop, LOCKED(data++; pthread_cond_signal(&condition)),
+       take_after_if_in_a_loop()) // misuse

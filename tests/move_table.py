@@ -1,4 +1,4 @@
-"""The table of moves, and the helpers on other harts, make the graph that plain runs make."""
+"""`make test-moves`: moves, and the helpers on other harts, make the graph that plain runs make."""
 
 import json
 
