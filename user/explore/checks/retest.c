@@ -62,9 +62,11 @@ static void watch_retest(struct test *test, const struct step *step, uint64_t va
     for (uint32_t i = 0; i < test->count && test->is_owed; i++) {
         const struct reason *reason = &test->reasons[i];
         test->is_owed = step->site != reason->read.site;
-        if (step->operation == OP_WRITE && step->address == reason->address && !test->changed &&
-            value_before == reason->value && step->value != value_before &&
-            is_reason_to_wait(reason, test->wait_site)) {
+        if (step->operation != OP_WRITE || step->address != reason->address || test->changed ||
+            !reason->size || value_before != reason->value || step->value == value_before)
+            continue;
+        on_change_before_retest(test->wait_site);
+        if (is_reason_to_wait(reason, test->wait_site)) {
             test->changed = i + 1;
             test->change = event_of(step);
             test->new_value = step->value;
@@ -91,11 +93,11 @@ void watch_test(const struct step *step, uint64_t value_before)
         test->is_owed = record->plan.checks_misuse && !step->value && test->count <= MAX_REASONS &&
                         are_all_unchanged(test);
         test->wait_site = step->site;
-    } else if (step->operation == OP_READ && step->result == RESULT_VALUE &&
-               test->count <= MAX_REASONS) {
+    } else if (step->operation == OP_READ && test->count <= MAX_REASONS) {
+        uint32_t size = step->result == RESULT_VALUE ? step->size : 0; // a text has no value
         if (test->count++ < MAX_REASONS)
             test->reasons[test->count - 1] =
-                (struct reason){step->address, step->value, event_of(step), step->size};
+                (struct reason){step->address, step->value, event_of(step), size};
     } else if (step->operation == OP_WRITE) { // what it has changed itself was no reason
         for (uint32_t i = LESSER(test->count, MAX_REASONS); i-- > 0 && test->count <= MAX_REASONS;)
             if (test->reasons[i].address == step->address)

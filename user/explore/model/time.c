@@ -84,7 +84,8 @@ void note_deadline(struct task *task)
     uint64_t start = plan_counts(THIRD_FORMAT) && !task->is_librarys ? task->called_at : run->now;
     uint64_t length = wait->deadline > start ? wait->deadline - start : 0;
     // A sleep with no site is one of the library's timers, such as an alarm.
-    bool is_sleep = wait->kind == WAIT_SLEEP && task->step.site;
+    bool is_sleep = wait->kind == WAIT_SLEEP && task->step.site &&
+                    !(task->awaited_signals && plan_counts(THIRD_FORMAT));
     wait->is_brief = length <= (is_sleep ? BRIEF_SLEEP : BRIEF_TIMEOUT) &&
                      !(record->plan.is_timeless && run->has_real_time_tasks);
     if (wait->kind == WAIT_SLEEP)

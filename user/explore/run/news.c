@@ -257,6 +257,11 @@ void on_race_found(void)
     show_gdb(GDB_RACE, running);
 }
 
+void on_change_before_retest(uint32_t wait_site)
+{
+    assume(ASSUMES_HARMLESS_WAKE, wait_site, 0);
+}
+
 void on_input_awaited(void)
 {
     if (record->plan.is_json)

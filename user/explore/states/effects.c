@@ -72,7 +72,9 @@ void states_note_step(const struct step *step, bool has_changed)
     struct edge *effects = &record->states->effects;
     effects->movers |= set_of(running);
     // What a word that does not steer held before is no part of the state.
-    has_changed |= is_access(step->operation) && !only_reads(step) && is_idle(step->object & -4UL);
+    bool only_counts =
+        is_access(step->operation) && !only_reads(step) && is_idle(step->object & -4UL);
+    has_changed |= only_counts;
     if (has_changed && !is_on_own_stack(step->address))
         effects->flags |= EDGE_WRITES;
     bool is_first = step->task == run->picked_step.task && step->site == run->picked_step.site;
@@ -95,7 +97,7 @@ void states_note_step(const struct step *step, bool has_changed)
         effects->passers |= set_of(running);
     if (is_work(step, has_changed))
         effects->workers |= set_of(running);
-    if (only_looks(step) && !is_on_own_stack(step->address))
+    if (only_looks(step) && !only_counts && !is_on_own_stack(step->address))
         effects->flags |= EDGE_POLLS;
     if (step->operation == OP_UNLOCK || step->operation == OP_SLEEP ||
         step->operation == OP_SEM_POST || step->operation == OP_BARRIER ||

@@ -66,6 +66,18 @@ THREAD(take_tickets_for_ever)
     }
 }
 
+THREAD(count_for_ever)
+{
+    static atomic_int count;
+    for (;;)
+        count++;
+}
+
+CASE(atomic_count_for_ever)
+{
+    run_both(count_for_ever, count_for_ever);
+}
+
 CASE(tickets_that_wrap)
 {
     run_both(take_tickets_for_ever, take_tickets_for_ever);

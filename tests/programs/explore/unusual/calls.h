@@ -192,11 +192,24 @@ THREAD(take_turn_by_name)
     return NULL;
 }
 
+static void await_own_turn(void)
+{
+    while (strcmp(text, "mine"))
+        pthread_cond_wait(&condition, &mutex);
+}
+
+THREAD(take_turn_in_a_helper)
+{
+    LOCKED(if (data < 3)(await_own_turn(), data++));
+    return NULL;
+}
+
 CASE(while_round_a_call)
 {
     start(take_turn_by_name);
+    start(take_turn_in_a_helper);
     LOCKED(strcpy(text, "mine"));
-    pthread_cond_signal(&condition);
+    pthread_cond_broadcast(&condition);
     join_all();
 }
 
@@ -211,6 +224,16 @@ CASE(long_sleep_outlasts_a_short_one)
     start(sleep_and_add);
     sleep(5);
     LOCKED(assert(data == 1));
+}
+
+CASE(time_limit_for_a_signal)
+{
+    sigset_t set;
+    sigfillset(&set);
+    sigprocmask(SIG_BLOCK, &set, NULL);
+    if (fork() == 0)
+        _exit(0);
+    assert(sigtimedwait(&set, NULL, &(struct timespec){2, 0}) == SIGCHLD);
 }
 
 THREAD(post_slowly)
