@@ -119,6 +119,7 @@ struct test {
     } reasons[MAX_REASONS];
     uint32_t count;   // one more than fit, if they do not
     bool is_owed;     // it has woken for no reason, and they are all as they were
+    bool has_tested;  // and it has read one again since, at the same place
     uint32_t changed; // which of them it has changed since, plus 1
     uint32_t wait_site;
     struct event change;

@@ -59,21 +59,23 @@ static void found_blind_change(const struct test *test)
 
 static void watch_retest(struct test *test, const struct step *step, uint64_t value_before)
 {
-    for (uint32_t i = 0; i < test->count && test->is_owed; i++) {
+    bool writes = is_access(step->operation) && !only_reads(step) && !ends_life(step->operation);
+    for (uint32_t i = 0; i < test->count; i++) {
         const struct reason *reason = &test->reasons[i];
-        test->is_owed = step->site != reason->read.site;
-        if (step->operation != OP_WRITE || step->address != reason->address || test->changed ||
-            !reason->size || value_before != reason->value || step->value == value_before)
+        test->has_tested |= step->site == reason->read.site;
+        if (!writes || step->address != reason->address ||
+            (step->result == RESULT_VALUE && step->value == value_before))
             continue;
-        on_change_before_retest(test->wait_site);
-        if (is_reason_to_wait(reason, test->wait_site)) {
+        on_change_after_idle_wake(test->wait_site);
+        if (step->operation == OP_WRITE && reason->size && value_before == reason->value &&
+            !test->changed && !test->has_tested && is_reason_to_wait(reason, test->wait_site)) {
             test->changed = i + 1;
             test->change = event_of(step);
             test->new_value = step->value;
         }
     }
-    if (test->is_owed && step->operation == OP_UNLOCK && step->object == running->offered_mutex) {
-        if (test->changed)
+    if (step->operation == OP_UNLOCK && step->object == running->offered_mutex) {
+        if (test->changed && !test->has_tested)
             found_blind_change(test);
         test->is_owed = false;
     }
@@ -93,12 +95,15 @@ void watch_test(const struct step *step, uint64_t value_before)
         test->is_owed = record->plan.checks_misuse && !step->value && test->count <= MAX_REASONS &&
                         are_all_unchanged(test);
         test->wait_site = step->site;
-    } else if (step->operation == OP_READ && test->count <= MAX_REASONS) {
+        test->has_tested = false;
+    } else if ((step->operation == OP_READ || step->operation == OP_LOAD) &&
+               test->count <= MAX_REASONS) {
         uint32_t size = step->result == RESULT_VALUE ? step->size : 0; // a text has no value
         if (test->count++ < MAX_REASONS)
             test->reasons[test->count - 1] =
                 (struct reason){step->address, step->value, event_of(step), size};
-    } else if (step->operation == OP_WRITE) { // what it has changed itself was no reason
+    } else if (is_access(step->operation) &&
+               !only_reads(step)) { // what it has changed itself was no reason
         for (uint32_t i = LESSER(test->count, MAX_REASONS); i-- > 0 && test->count <= MAX_REASONS;)
             if (test->reasons[i].address == step->address)
                 test->reasons[i] = test->reasons[--test->count];

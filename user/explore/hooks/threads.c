@@ -203,3 +203,11 @@ WRAP(void, __assert_func, const char *file, int line, const char *function, cons
     snprintf(record->outcome.text, sizeof record->outcome.text, "%s", expression);
     __real___assert_func(file, line, function, expression);
 }
+
+// A handler that exits must not hide a failed assertion, or a division by zero.
+WRAP(void, __die_of, int signal, int code, void *address)
+{
+    if (running && plan_counts(THIRD_FORMAT) && (signal == SIGFPE || record->outcome.text[0]))
+        this_process->caught &= ~SIGNAL_BIT(signal);
+    __real___die_of(signal, code, address);
+}

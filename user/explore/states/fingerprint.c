@@ -114,7 +114,7 @@ static uint64_t hash_test(const struct task *task)
     const struct test *test = task->test;
     if (!task->trail->held[0] && !task->trail->held[1] && !task->wait_mutex)
         return 0;
-    uint64_t hash = test->count << 16 | test->changed << 1 | test->is_owed;
+    uint64_t hash = test->count << 16 | test->changed << 2 | test->has_tested << 1 | test->is_owed;
     for (uint32_t i = 0; i < test->count && test->count <= MAX_REASONS; i++) {
         const struct reason *reason = &test->reasons[i];
         bool steers = !is_idle(private_base + (reason->address & -4UL));

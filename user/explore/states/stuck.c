@@ -165,6 +165,9 @@ static bool never_gets_out(const struct component *component)
         if (polls && !(component->flags & (EDGE_PRINTS | EDGE_WRITES)))
             verdict->polling_site = graph->sites[graph->edges[node->first_edge].site] ?: NO_SITE;
         assume_left_waiting(component, waiting & ~node->joiners, loop_count > 1);
+        if (component->movers && !component->workers && !component->passers &&
+            !(component->flags & (EDGE_RESTS | EDGE_PRINTS))) // they may spin on a local
+            assume_of(component, component->movers, ASSUMES_LEFT_WAITING);
         return false;
     }
     bool is_deadlock = stuck ? stuck & waiting & ~graph->nodes[component->node].joiners

@@ -99,3 +99,11 @@ static void write_after_own_lock(void)
 
 BESIDE(ordered_by_a_freed_lock, data = 1; use_own_lock(); store_relaxed(&flag, 1),
                                                           write_after_own_lock()) // race
+
+static void leave_quietly(int number)
+{
+    _exit(!number);
+}
+
+BESIDE(assertion_behind_a_handler, flag = 1, signal(SIGABRT, leave_quietly);
+       assert(flag)) // assertion
