@@ -122,6 +122,8 @@ struct test {
     bool has_tested;  // and it has read one again since, at the same place
     uint32_t changed; // which of them it has changed since, plus 1
     uint32_t wait_site;
+    uintptr_t own_change; // the latest variable that it has read and then changed, or 0
+    uint64_t before_own_change;
     struct event change;
     uint64_t new_value;
 };

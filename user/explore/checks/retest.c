@@ -60,10 +60,11 @@ static void found_blind_change(const struct test *test)
 static void watch_retest(struct test *test, const struct step *step, uint64_t value_before)
 {
     bool writes = is_access(step->operation) && !only_reads(step) && !ends_life(step->operation);
+    bool is_undoing = step->address == test->own_change && step->value == test->before_own_change;
     for (uint32_t i = 0; i < test->count; i++) {
         const struct reason *reason = &test->reasons[i];
         test->has_tested |= step->site == reason->read.site;
-        if (!writes || step->address != reason->address ||
+        if (!writes || step->address != reason->address || is_undoing ||
             (step->result == RESULT_VALUE && step->value == value_before))
             continue;
         on_change_after_idle_wake(test->wait_site);
@@ -84,6 +85,19 @@ static void watch_retest(struct test *test, const struct step *step, uint64_t va
         test->count = test->changed = 0;
 }
 
+// What it has changed itself was no reason. It may undo that after the wait, as for a count of
+// waiters.
+static void drop_reasons_at(struct test *test, uintptr_t address, uint64_t value_before)
+{
+    for (uint32_t i = test->count <= MAX_REASONS ? test->count : 0; i-- > 0;) {
+        if (test->reasons[i].address != address)
+            continue;
+        test->reasons[i] = test->reasons[--test->count];
+        test->own_change = address;
+        test->before_own_change = value_before;
+    }
+}
+
 void watch_test(const struct step *step, uint64_t value_before)
 {
     struct test *test = running->test;
@@ -102,13 +116,10 @@ void watch_test(const struct step *step, uint64_t value_before)
         if (test->count++ < MAX_REASONS)
             test->reasons[test->count - 1] =
                 (struct reason){step->address, step->value, event_of(step), size};
-    } else if (is_access(step->operation) &&
-               !only_reads(step)) { // what it has changed itself was no reason
-        for (uint32_t i = LESSER(test->count, MAX_REASONS); i-- > 0 && test->count <= MAX_REASONS;)
-            if (test->reasons[i].address == step->address)
-                test->reasons[i] = test->reasons[--test->count];
+    } else if (is_access(step->operation) && !only_reads(step)) {
+        drop_reasons_at(test, step->address, value_before);
     } else if (step->operation == OP_LOCK || step->operation == OP_UNLOCK ||
                (step->operation == OP_WAIT && step->result != RESULT_BLOCKED)) {
-        test->count = 0;
+        test->count = test->own_change = 0;
     }
 }

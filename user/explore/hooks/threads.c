@@ -204,10 +204,10 @@ WRAP(void, __assert_func, const char *file, int line, const char *function, cons
     __real___assert_func(file, line, function, expression);
 }
 
-// A handler that exits must not hide a failed assertion, or a division by zero.
+// A handler that exits must not hide a failed assertion, an abort or a division by zero.
 WRAP(void, __die_of, int signal, int code, void *address)
 {
-    if (running && plan_counts(THIRD_FORMAT) && (signal == SIGFPE || record->outcome.text[0]))
+    if (running && plan_counts(THIRD_FORMAT))
         this_process->caught &= ~SIGNAL_BIT(signal);
     __real___die_of(signal, code, address);
 }

@@ -236,6 +236,26 @@ CASE(time_limit_for_a_signal)
     assert(sigtimedwait(&set, NULL, &(struct timespec){2, 0}) == SIGCHLD);
 }
 
+THREAD(count_while_idle)
+{
+    for (int stops = 0; !stops;) {
+        pthread_mutex_lock(&mutex);
+        if (!(stops = ready)) {
+            data++;
+            assert(data == 1);
+            pthread_cond_wait(&condition, &mutex);
+            data--;
+        }
+        pthread_mutex_unlock(&mutex);
+    }
+    return NULL;
+}
+
+CASE(looks_at_its_count_of_waiters)
+{
+    run_both(count_while_idle, announce);
+}
+
 THREAD(post_slowly)
 {
     for (int i = 0; i < 3; i++)
