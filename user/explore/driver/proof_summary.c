@@ -23,8 +23,8 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
         "malloc does not give an address again while the program still holds it.",
     [ASSUMES_CHILD_STATUS] =
         "A child process can end with a status other than 0 (%s), and only its parent judges that.",
-    [ASSUMES_CLOSING_AT_ONCE] = "No process can tell in what order another closes its files, lets "
-                                "go of the rest, and ends.",
+    [ASSUMES_CLOSING_AT_ONCE] =
+        "No process can tell in what order one that ends gives up its files, locks and memory.",
     [ASSUMES_FIRST_TAKER] = "A signal for a process goes to the oldest thread that accepts it.",
     [ASSUMES_PROMPT_SIGNALS] = "A signal, as from %s, takes effect before its sender goes on.",
     [ASSUMES_WHOLE_COPIES] = "No thread is interrupted or ended halfway through the copy at %s.",
