@@ -15,7 +15,7 @@ $(call pass_on,ONLY MINUTES SEED LINUX RUNS PARTS)
 
 PACKAGES_test := test gdb
 PACKAGES_test-proof := test
-PACKAGES_test-moves := test
+PACKAGES_test-graph := test
 PACKAGES_test-course := test
 PACKAGES_test-docs := test gdb
 PACKAGES_test-page := test browser
@@ -28,7 +28,7 @@ BUILT += $(BUILD)/test-image $(BUILD)/soak $(BUILD)/fuzz
 # $(call pytest,MORE_MODULES). The tests build an image of their own: see tests/conftest.py.
 pytest = python=$$(tools/development/find_python pytest pexpect $(1)) && exec "$$python" -m pytest -q
 
-.PHONY: prove test test-proof test-moves test-course test-docs test-page test-install test-hosts \
+.PHONY: prove test test-proof test-graph test-course test-docs test-page test-install test-hosts \
     soak bench fuzzers
 test: setup ## Run every test
 	$(call pytest,xdist) -n $(WORKERS) $(TESTS)
@@ -39,8 +39,8 @@ prove: runtime ## Check the kernel's core in every order
 test-proof: runtime ## Plant faults in the core, and see `make prove` refute each
 	$(call pytest,xdist) -n $(WORKERS) tests/planted_faults.py $(TESTS)
 
-test-moves: setup ## Compare proofs that use the table of moves with plain ones
-	$(call pytest,xdist) -n $(WORKERS) tests/move_table.py $(TESTS)
+test-graph: setup ## Test a proof's moves, and its verdicts on cycles
+	$(call pytest,xdist) -n $(WORKERS) tests/move_table.py tests/graph_verdicts.py $(TESTS)
 
 test-course: setup ## Grade every wrong and sound answer to the labs and exercises
 	$(call pytest,xdist) -n $(WORKERS) tests/whole_course.py $(TESTS)

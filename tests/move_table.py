@@ -1,4 +1,4 @@
-"""`make test-moves`: moves, and the helpers on other harts, make the graph that plain runs make."""
+"""`make test-graph`: moves, and the helpers on other harts, make the graph that plain runs make."""
 
 import json
 

@@ -83,15 +83,3 @@ def test_a_state_keeps_every_value_that_matters(script):
     found = search_cases(script, f"--outcomes {LIMIT}", "kept", cases)
     assert {case: sorted(outcome["output"] for outcome in result["outcomes"])
             for case, result in found.items()} == dict.fromkeys(cases, ["0\n", "1\n", "2\n"])
-
-
-def test_faults_that_only_the_graph_shows(script):
-    kinds = cases_of("cycles")
-    unfair = {"rests_in_the_same_function", "exits_as_a_writer"}
-    found = {**search_cases(script, f"--starvation {LIMIT}", "cycles", kinds.keys() - unfair),
-             **search_cases(script, f"--all {LIMIT}", "cycles", unfair)}
-    assert {case: verdict_of(result) for case, result in found.items()} == kinds
-    assert "for a signal" in found["loses_its_signal_beside_a_clock"]["failure"]["message"]
-    assert "by value" in found["by_value"]["incomplete"]
-    assert "until a loop is stopped" in str(found["stopped_by_a_flag"]["assumptions"])
-    assert "polling, such as at polling.h" in str(found["rest_after_the_game"]["assumptions"])
