@@ -61,8 +61,7 @@ void retire_stack(void)
 
 uintptr_t lowest_live_address(const struct task *task)
 {
-    const uintptr_t *frame =
-        task == running ? __builtin_frame_address(0) : (const uintptr_t *)task->frame;
+    const uintptr_t *frame = task == running ? WHOLE_FRAME : (const uintptr_t *)task->frame;
     if (!frame) // it has not started
         return 0;
     while (!is_in_program(frame[-1]) && frame[-2] > (uintptr_t)frame &&

@@ -7,6 +7,13 @@
 // Where the function that uses this was called from.
 #define CALL_SITE ((uint32_t)(uintptr_t)__builtin_return_address(0))
 
+// A frame from which to walk up the stack. A function that calls nothing would not save `ra` in it.
+#define WHOLE_FRAME                                    \
+    ({                                                 \
+        __asm__ volatile("" : : : "ra");               \
+        (const uintptr_t *)__builtin_frame_address(0); \
+    })
+
 // ---- arena.c ----
 
 // Zeroed memory. The first gives NULL when there is no more, and the second refuses the run.

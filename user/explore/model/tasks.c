@@ -129,6 +129,6 @@ void find_sites(const struct task *task, const uintptr_t *frame, uint32_t *sites
 uint32_t program_site(void)
 {
     uint32_t site;
-    find_sites(running, __builtin_frame_address(0), &site, 1);
+    find_sites(running, WHOLE_FRAME, &site, 1);
     return site;
 }

@@ -144,7 +144,7 @@ void learn_copies(const struct function *function, uintptr_t frame)
 static const struct call *call_around(uintptr_t address, intptr_t *offset)
 {
     const struct task *owner = owner_of_stack(address);
-    const uintptr_t *inner = owner == running ? __builtin_frame_address(0)
+    const uintptr_t *inner = owner == running ? WHOLE_FRAME
                              : owner          ? (uintptr_t *)owner->frame
                                               : NULL;
     for (; inner && (uintptr_t)inner <= address && inner[-2] > (uintptr_t)inner &&

@@ -280,3 +280,15 @@ TWICE(mutex_never_made, pthread_mutex_lock(malloc(sizeof(pthread_mutex_t)))) // 
 TWICE(condition_never_made, wait_on_fresh_condition())                       // misuse
 TWICE(barrier_never_made, pthread_barrier_wait(&barrier))                    // misuse
 TWICE(number_never_written, if (*new_number() == 7) puts("seven"))           // misuse
+
+static void leave_a_pointer(void)
+{
+    int local = 1;
+    pointer = &local;
+}
+
+CASE(dead_local_with_no_thread) // dead stack
+{
+    leave_a_pointer();
+    data = *(int *)pointer;
+}
