@@ -317,8 +317,8 @@ BEFORE(fdopen,  READ_TEXT(b))
 AFTER(fclose,   retire((FILE *)a))
 BEFORE(fflush,  see_stream((FILE *)a))
 BEFORE(fileno,  see_stream((FILE *)a))
-// Linux would use the buffer, which could then end too soon.
-BEFORE(setvbuf, see_stream((FILE *)a); if (b >= (long)USER_HEAP_START) MISS("setvbuf"))
-BEFORE(setbuf,  see_stream((FILE *)a); if (b >= (long)USER_HEAP_START) MISS("setbuf"))
+// Linux would use the buffer, and the library here does not.
+BEFORE(setvbuf, see_stream((FILE *)a); if (b) MISS("setvbuf"))
+BEFORE(setbuf,  see_stream((FILE *)a); if (b) MISS("setbuf"))
 BEFORE(setlinebuf, see_stream((FILE *)a))
 // clang-format on
