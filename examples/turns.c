@@ -7,8 +7,8 @@ static sem_t go;
 
 static void count(void)
 {
-    for (volatile long i = 0; i < 20000000; i++)
-        continue;
+    for (volatile long i = 0; i < 20000000; i++) {
+    }
 }
 
 static void *worker(void *unused)
