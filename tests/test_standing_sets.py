@@ -42,6 +42,8 @@ def test_sound_programs_are_proved(script):
     assert len(cases) >= 40
     found = search_cases(script, f"--all {LIMIT}", "unusual", cases)
     assert verdicts_other_than("proved", found) == {}
+    assert [case for case in ("retest_by_goto", "wait_as_a_mere_hint")
+            if "`while`" in str(found[case]["assumptions"])] == ["wait_as_a_mere_hint"]
 
 
 def test_the_ordinary_search_accuses_no_sound_program(script):

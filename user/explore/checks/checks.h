@@ -107,28 +107,36 @@ void check_claim(pthread_t handle);
 
 // ---- retest.c ----
 
+#define MAX_OWN_CHANGES 4
 #define MAX_REASONS 8
 
 // What a task has read since it took its mutex, one of which may be its reason to wait.
 struct test {
     struct reason {
         uintptr_t address;
-        uint64_t value;
+        uint64_t value; // or a hash, for a text or a struct
         struct event read;
         uint32_t size;
+        uint32_t branch; // on what it has read there again since it woke, or 0
+        bool has_value;
+        bool is_read_again; // by the same code
     } reasons[MAX_REASONS];
-    uint32_t count;   // one more than fit, if they do not
-    bool is_owed;     // it has woken for no reason, and they are all as they were
-    bool has_tested;  // and it has read one again since, at the same place
-    uint32_t changed; // which of them it has changed since, plus 1
+    struct own_change {
+        uintptr_t address;
+        uint64_t value_before;
+    } own_changes[MAX_OWN_CHANGES]; // the latest that it made before the wait come first
+    uint32_t count;                 // of reasons; one more than fit, if they do not
+    bool is_owed;                   // it has woken for no reason, and they are all as they were
+    bool has_news;                  // but the same code has since read something else
+    uint32_t changed;               // which of them it has changed since, plus 1
     uint32_t wait_site;
-    uintptr_t own_change; // the latest variable that it has read and then changed, or 0
-    uint64_t before_own_change;
+    location condition;
     struct event change;
     uint64_t new_value;
 };
 
-bool may_go_on_untested(uint32_t wait_site); // its code has no `while` round that wait
+void note_reasons_to_wait(void); // the running task is about to
+void forget_test(struct test *test);
 void watch_test(const struct step *step, uint64_t value_before);
 
 // ---- deadlock.c ----

@@ -62,12 +62,17 @@ void retire_stack(void)
 uintptr_t lowest_live_address(const struct task *task)
 {
     const uintptr_t *frame = task == running ? WHOLE_FRAME : (const uintptr_t *)task->frame;
-    if (!frame) // it has not started
+    uintptr_t site = 0; // in the function whose frame that is
+    if (!frame)         // it has not started
         return 0;
     while (!is_in_program(frame[-1]) && frame[-2] > (uintptr_t)frame &&
-           frame[-2] <= task->stack_top)
+           frame[-2] <= task->stack_top) {
+        site = frame[-1];
         frame = (const uintptr_t *)frame[-2];
-    return is_in_program(frame[-1]) ? (uintptr_t)frame : 0;
+    }
+    const struct call *call = site && record->plan.is_timeless ? call_at(record->code, site) : NULL;
+    return is_in_program(frame[-1]) ? (uintptr_t)frame + (call ? call->function->variadic_bytes : 0)
+                                    : 0;
 }
 
 const struct event *end_of_local(uintptr_t address)

@@ -39,7 +39,8 @@ static bool runs_into_goal(struct walk *walk, uintptr_t start)
 {
     for_each_instruction (at, start, __explore_code) {
         struct instruction next = decode(at);
-        if (at + next.length == walk->goal)
+        if (at + next.length == walk->goal ||
+            (next.kind == CALLS && at + next.offset == walk->goal))
             return true;
         if (next.kind == BRANCHES || next.kind == JUMPS)
             add_start(walk, at + next.offset);
@@ -57,6 +58,13 @@ bool leads_to(uint32_t site, uint32_t goal, bool (*may_call)(uintptr_t function)
         if (runs_into_goal(&walk, walk.starts[i]))
             return true;
     return false;
+}
+
+uint32_t branch_after(uint32_t site)
+{
+    while (decode(site).kind < BRANCHES)
+        site += decode(site).length;
+    return decode(site).kind == BRANCHES ? site : 0;
 }
 
 bool stores_at_once(uint32_t site)

@@ -423,6 +423,7 @@ static bool begin_condition_wait(pthread_cond_t *condition, pthread_mutex_t *mut
     }
     if (mutex->relocks)
         assume(ASSUMES_WHOLE_UNLOCK, running->step.site, 0);
+    note_reasons_to_wait();
     unlocking(mutex);
     return true;
 }

@@ -207,6 +207,11 @@ static inline bool only_reads(const struct step *step)
            (step->operation == OP_COMPARE_AND_SWAP && step->result == RESULT_REFUSED);
 }
 
+static inline bool stores_value(const struct step *step)
+{
+    return is_access(step->operation) && !only_reads(step) && !ends_life(step->operation);
+}
+
 // It finds something out, and changes nothing, unless it is an update.
 static inline bool only_looks(const struct step *step)
 {

@@ -257,7 +257,7 @@ void on_race_found(void)
     show_gdb(GDB_RACE, running);
 }
 
-void on_change_after_idle_wake(uint32_t wait_site)
+void on_trusted_wake(uint32_t wait_site)
 {
     assume(ASSUMES_HARMLESS_WAKE, wait_site, 0);
 }

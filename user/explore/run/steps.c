@@ -99,7 +99,7 @@ void close_step(void)
         step->result = step->result == RESULT_DONE ? RESULT_VALUE : step->result;
         has_changed = step->value != value_before && !only_reads(step);
     }
-    if (is_access(step->operation) && !only_reads(step) && !ends_life(step->operation))
+    if (stores_value(step))
         share_what_is_stored(step);
     if (is_weak())
         close_weak_step(step);

@@ -25,7 +25,7 @@ void end_fast_forward(void)
     if (fast_forward.end && fast_forward.has_acted)
         count_change(); // for all that anyone knows
     if (fast_forward.end)
-        running->test->count = running->test->is_owed = 0;
+        forget_test(running->test);
     fast_forward.start = record->outcome.steps;
     fast_forward.end = 0;
     fast_forward.places_read = 0;

@@ -80,8 +80,6 @@ void states_note_step(const struct step *step, bool has_changed)
     bool is_first = step->task == run->picked_step.task && step->site == run->picked_step.site;
     if (is_unordered_look(step))
         LEARN(looks_without_order, true);
-    if (step->result == RESULT_UNSIGNALLED && !step->value && may_go_on_untested(step->site))
-        assume(ASSUMES_HARMLESS_WAKE, step->site, 0);
     if (is_first && step->result == RESULT_REFUSED)
         effects->flags |= EDGE_IS_REFUSED;
     if (is_first && (step->operation == OP_UPDATE || step->operation == OP_COMPARE_AND_SWAP) &&

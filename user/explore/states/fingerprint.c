@@ -108,18 +108,27 @@ static bool lives_here(const struct task *task)
     return task->state != TASK_ENDED && task->process == this_process;
 }
 
+static uint64_t if_it_steers(uintptr_t address, uint64_t value)
+{
+    return is_idle(private_base + (address & -4UL)) ? 0 : value;
+}
+
 // What it has read matters only if it can go on to wait on a condition: see checks/retest.c.
 static uint64_t hash_test(const struct task *task)
 {
     const struct test *test = task->test;
     if (!task->trail->held[0] && !task->trail->held[1] && !task->wait_mutex)
         return 0;
-    uint64_t hash = test->count << 16 | test->changed << 2 | test->has_tested << 1 | test->is_owed;
+    uint64_t hash = test->count << 16 | test->changed << 2 | test->has_news << 1 | test->is_owed;
     for (uint32_t i = 0; i < test->count && test->count <= MAX_REASONS; i++) {
         const struct reason *reason = &test->reasons[i];
-        bool steers = !is_idle(private_base + (reason->address & -4UL));
-        hash =
-            stir(stir(hash, reason->address << 24 ^ reason->read.site), steers ? reason->value : 0);
+        hash = stir(stir(hash + reason->branch + reason->is_read_again,
+                         reason->address << 24 ^ reason->read.site),
+                    if_it_steers(reason->address, reason->value));
+    }
+    for (int i = 0; i < MAX_OWN_CHANGES && test->own_changes[i].address; i++) {
+        const struct own_change *own = &test->own_changes[i];
+        hash = stir(stir(hash, own->address), if_it_steers(own->address, own->value_before));
     }
     return scramble(hash);
 }

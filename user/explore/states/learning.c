@@ -192,7 +192,7 @@ void learn_access(const struct step *step, bool read_steers)
 {
     bool reads =
         step->operation != OP_WRITE && step->operation != OP_STORE && !ends_life(step->operation);
-    bool is_write = !only_reads(step), stores = is_write && !ends_life(step->operation);
+    bool is_write = !only_reads(step), stores = stores_value(step);
     struct call *call = call_at(record->code, step->site);
     const struct word *upper =
         reads && stores && step->size > WORD_SIZE ? word_at(step->object + WORD_SIZE) : NULL;
@@ -231,8 +231,12 @@ void learn_use(location place, size_t size, bool is_write)
         if (!word)
             continue;
         learn_unseen_use(word);
-        if (at <= place && is_write)
-            learn_sharing(word, true, false);
+        if (at > place || !is_write)
+            continue;
+        learn_sharing(word, true, false);
+        if (!word->is_object && word->has_plain_use && word->is_contested)
+            note_lesson(true);
+        word->is_object = true;
     }
 }
 
@@ -279,6 +283,19 @@ bool is_contested(location place, size_t size)
     return false;
 }
 
+// To copy a lock while another task uses it is no race, since it may be done under that lock. But
+// the copy shows who held it.
+bool is_plain_and_local(const struct step *step)
+{
+    if (record->plan.races == RACES_IGNORED)
+        return !is_contested(step->object, step->size);
+    for (location at = step->object & -WORD_SIZE;
+         step->operation == OP_READ && at < step->object + step->size; at += WORD_SIZE)
+        if (slot_for(at)->is_shared_object)
+            return false;
+    return true;
+}
+
 bool is_exposed(location place)
 {
     return slot_for(place)->is_exposed || record->states->rules.has_unknown_words;
@@ -309,6 +326,7 @@ void adopt_rules(void)
         word->is_contested = should_be_contested(word);
         word->is_exposed = word->has_use_by_pointer;
         word->may_race = should_be_racing(word);
+        word->is_shared_object = word->may_race && word->is_object;
         word->may_race_unguarded = word->may_race && word->guard <= UNGUARDED;
         states->rules.has_weak_order |=
             word->may_race_unguarded &&

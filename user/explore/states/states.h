@@ -46,11 +46,13 @@ struct word {
     bool is_written : 1; // likewise
     bool has_plain_use : 1, is_stored_to : 1, steers : 1, holds_seconds : 1;
     bool has_use_by_pointer : 1, has_several_users : 1;
+    bool is_object : 1;          // a lock or the like begins there
     bool is_librarys : 1;        // it is in a block of the library's, which reads that with no hook
     bool is_exposed : 1;         // it is on a stack, and a pointer reaches it
     bool is_contested : 1;       // several tasks use it, and one writes
     bool may_race : 1;           // and one of those accesses is not atomic
     bool may_race_unguarded : 1; // and no one mutex is held at them all
+    bool is_shared_object : 1;   // an object that may race
     bool is_idle : 1;            // its value does not steer, so is no part of a state
 };
 
@@ -307,10 +309,7 @@ void assume(enum assumption assumption, uint32_t site, uint32_t number);
         }                                                                                     \
     } while (0)
 
-static inline bool is_plain_and_local(const struct step *step)
-{
-    return record->plan.races != RACES_IGNORED || !is_contested(step->object, step->size);
-}
+bool is_plain_and_local(const struct step *step);
 
 // ---- guards.c ----
 

@@ -263,6 +263,7 @@ BESIDE(nothing_expected, , swap_with_no_expected_value())    // misuse
 BESIDE(part_of_an_item, , read_part_of_an_item())            // overflow
 BESIDE(freed_by_a_handler, , use_after_the_clean_up())       // use after free
 BESIDE(unwritten_of_variable_length, , add_to_fresh_sums(2)) // misuse
+BESIDE(dead_local_scanned, , sscanf("a", "%c", own_local())) // dead stack
 BESIDE(own_dead_local, , clear_first(own_local()))           // dead stack
 BESIDE(zeroes_published, atomic_store_explicit(&published, calloc(1, 4), memory_order_relaxed),
        read_if_published())                                         // race

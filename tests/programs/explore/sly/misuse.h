@@ -89,6 +89,22 @@ static void take_after_if_on_an_atomic(void)
 BESIDE(if_on_an_atomic, LOCKED(flag++; pthread_cond_signal(&condition)),
        take_after_if_on_an_atomic()) // misuse
 
+static void take_unless_closed(void)
+{
+    pthread_mutex_lock(&mutex);
+    for (int i = 0; i < numbers[2]; i++) {
+        if (data == 0 && !ready)
+            pthread_cond_wait(&condition, &mutex);
+        if (data == 0 && ready)
+            break;
+        data--;
+    }
+    pthread_mutex_unlock(&mutex);
+}
+
+BESIDE(if_and_half_a_test, LOCKED(data++; pthread_cond_signal(&condition)),
+       take_unless_closed()) // misuse
+
 static void take_after_if_in_a_loop(void)
 {
     pthread_mutex_lock(&mutex);

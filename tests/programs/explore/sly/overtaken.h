@@ -96,3 +96,13 @@ CASE(mapped_file_shrinks) // no failure
     char *page = mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
     fork() ? ftruncate(file, 0) : (*page = 1);
 }
+
+static void take_from_a_copy(void)
+{
+    for (int i = 0; i < 200; i++)
+        sched_yield();
+    pthread_mutex_t copy = mutex;
+    assert(pthread_mutex_trylock(&copy) == 0);
+}
+
+BESIDE(copy_of_a_held_mutex, take_from_a_copy(), LOCKED(data++)) // assertion

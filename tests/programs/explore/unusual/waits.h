@@ -67,6 +67,26 @@ static void wait_until_a_deadline(void)
     }
 }
 
+static void nap_and_say_so(void)
+{
+    static int naps, is_asleep;
+    count++;
+    naps++;
+    is_asleep = 1;
+    if (count && is_asleep && !ready)
+        wait_once();
+    is_asleep = 0;
+    count--;
+}
+
+static void get_ready(void)
+{
+    ready = 1;
+}
+
+AWAITS(own_changes_undone, nap_and_say_so())
+AWAITS(retest_by_another_if, if (!ready) wait_once(); if (!ready) ready = 1)
+AWAITS(retest_before_a_call, if (!ready) wait_once(); if (!ready) get_ready())
 AWAITS(counted_wake_ups, wait_and_count())
 AWAITS(counted_sleepers, wait_among_sleepers())
 AWAITS(retest_by_goto, wait_with_goto())
