@@ -23,7 +23,7 @@ def listed(reason):
 
 
 def seen_names():
-    return set((OBJECTS / "plain/seen.names").read_text().split())
+    return set((OBJECTS / "plain/seen.names").read_text().replace("()", "").split())
 
 
 @pytest.fixture
@@ -108,7 +108,9 @@ def test_hidden_state(script):
 @pytest.mark.parametrize("text, named", [
     ("jmp_buf place;\nint main(void) {\n  return setjmp(place);\n}", r"_?setjmp does \(a.c:5\)"),
     ("void *table[] = {(void *)swab};\nint main(void) { return 0; }", r"swab does\."),
-], ids=["called", "in data"])
+    ("int puts(const char *);\nint main(void) { void *volatile p = puts; return !p; }",
+     "a pointer to puts does"),
+], ids=["called", "in data", "called back"])
 def test_any_other_function_ends_the_proof(turnstile, tmp_path, text, named):
     (tmp_path / "a.c").write_text(f"#include <setjmp.h>\nvoid swab();\n{text}\n")
     output = turnstile("explore", "--all", "--schedules", "2", "a.c").stdout

@@ -3,6 +3,7 @@
 #include "cases.h"
 
 #include <signal.h>
+#include <stdbool.h>
 #include <sys/mman.h>
 #include <sys/shm.h>
 #include <sys/wait.h>

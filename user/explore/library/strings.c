@@ -159,14 +159,6 @@ static void read_number(long text, long end_pointer, long base, uint32_t site)
     PUT(end_pointer, char *);
 }
 
-// The comparison is the program's own code, and is seen as such.
-static void sort(long items, size_t count, size_t size, long comparison, uint32_t site)
-{
-    CHANGE(items, count > 1 ? count * size : 0);
-    if (!is_in_program(comparison) && comparison != (long)strcmp)
-        MISS("qsort");
-}
-
 // It may move the arguments round.
 static void read_option(long count, char **arguments, long letters, uint32_t site)
 {
@@ -220,9 +212,8 @@ SPLITS(float, modff, float)
 BEFORE(nrand48,         CHANGE(a, sizeof(short[3])))
 BEFORE(jrand48,         CHANGE(a, sizeof(short[3])))
 AROUND(double, erand48, CHANGE(a, sizeof(short[3])), )
-BEFORE(qsort,       sort(a, b, c, d, site))
-BEFORE(qsort_r,     sort(a, b, c, d, site))
-BEFORE(bsearch,     if (!is_in_program(e)) MISS("bsearch"))
+BEFORE(qsort,       CHANGE(a, b > 1 ? b * c : 0))
+BEFORE(qsort_r,     CHANGE(a, b > 1 ? b * c : 0))
 BEFORE(getopt,      read_option(a, (char **)b, c, site))
 CALL(getopt_long,   read_option(a, (char **)b, c, site); read_long_options((void *)d, site),
                     if (result != -1) PUT(e, int))

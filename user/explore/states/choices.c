@@ -127,10 +127,10 @@ static struct task *next_local_task(struct states *states)
 // It may be in a loop, so its step must be an edge. But nothing is lost by taking that first.
 static bool may_go_first(const struct task *task)
 {
+    const struct rules *rules = &record->states->rules;
     bool sleeps = is_timed(task) && task->wait.kind == WAIT_SLEEP && task->wait.is_brief &&
-                  !record->plan.runs_clock && !task->awaited_signals;
-    return task->trail->has_run_for_long ||
-           (sleeps && !(record->states->rules.disturbed & set_of(task)));
+                  !record->plan.runs_clock && !rules->has_hasty_failure && !task->awaited_signals;
+    return task->trail->has_run_for_long || (sleeps && !(rules->disturbed & set_of(task)));
 }
 
 // ---- Stops ----

@@ -223,3 +223,15 @@ CASE(end_of_the_pipe_before_the_zombie) // assertion
     read(ends[0], text, 1);
     assert(waitpid(child, NULL, WNOHANG) == child);
 }
+
+CASE(time_out_in_a_rare_sleep) // assertion
+{
+    pipe(ends);
+    if (fork() == 0) {
+        if (rand() % 16 == 11 && rand() % 16 == 5)
+            sleep(2);
+        _exit(write(ends[1], "a", 1) != 1);
+    }
+    assert(poll(&(struct pollfd){ends[0], POLLIN, 0}, 1, 1000) == 1);
+    wait(NULL);
+}

@@ -234,12 +234,11 @@ static void read_a_line_with_a_zero(void)
     fgets(new_bytes(4), 100, fdopen(ends[0], "r"));
 }
 
-BESIDE(unwritten_in_a_large_frame, , read_in_a_large_frame("none"))      // misuse
-BESIDE(unwritten_from_alloca, , data = *(int *)__builtin_alloca(16) > 0) // misuse
-BESIDE(unwritten_seed, , rand_r(malloc(sizeof(unsigned))))               // misuse
-BESIDE(line_with_a_zero, , read_a_line_with_a_zero())                    // overflow
-BESIDE(buffer_of_a_stream, , pointer = malloc(BUFSIZ); setbuf(stdout, pointer);
-       free(pointer)) // no failure
+BESIDE(unwritten_in_a_large_frame, , read_in_a_large_frame("none"))              // misuse
+BESIDE(unwritten_from_alloca, , data = *(int *)__builtin_alloca(16) > 0)         // misuse
+BESIDE(unwritten_seed, , rand_r(malloc(sizeof(unsigned))))                       // misuse
+BESIDE(line_with_a_zero, , read_a_line_with_a_zero())                            // overflow
+BESIDE(buffer_of_a_stream, , static char buffer[BUFSIZ]; setbuf(stdout, buffer)) // no failure
 static void swap_with_no_expected_value(void)
 {
     int expected;

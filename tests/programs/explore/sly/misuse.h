@@ -39,11 +39,11 @@ BESIDE(stream_not_locked, , funlockfile(stdout))                                
 BESIDE(anothers_read_lock, pthread_rwlock_rdlock(&rwlocks[0]);
        sem_post(&semaphore), unlock_anothers_read_lock()) // misuse
 
-static void use_attribute_after(int (*last_call)(pthread_mutexattr_t *))
+static void use_attribute(bool is_destroyed)
 {
     pthread_mutexattr_t *attribute = malloc(sizeof *attribute);
-    if (last_call)
-        pthread_mutexattr_init(attribute), last_call(attribute);
+    if (is_destroyed)
+        pthread_mutexattr_init(attribute), pthread_mutexattr_destroy(attribute);
     pthread_mutexattr_settype(attribute, PTHREAD_MUTEX_RECURSIVE);
 }
 
@@ -59,9 +59,9 @@ static void fail_in_handler(int signal)
     waitpid(-signal, NULL, 0);
 }
 
-BESIDE(attribute_never_made, , use_attribute_after(NULL))                     // misuse
-BESIDE(attribute_destroyed, , use_attribute_after(pthread_mutexattr_destroy)) // misuse
-BESIDE(flags_never_set, , ignore_with_any_flags())                            // misuse
+BESIDE(attribute_never_made, , use_attribute(false)) // misuse
+BESIDE(attribute_destroyed, , use_attribute(true))   // misuse
+BESIDE(flags_never_set, , ignore_with_any_flags())   // misuse
 BESIDE(errno_not_saved, , signal(SIGUSR1, fail_in_handler); errno = 0; raise(SIGUSR1);
        assert(!errno)) // assertion
 

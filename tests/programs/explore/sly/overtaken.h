@@ -1,6 +1,7 @@
 // ---- A call that looks at something before its step would come at once after the post ----
 
 #include <fcntl.h>
+#include <poll.h>
 #include <sys/file.h>
 #include <sys/msg.h>
 #include <sys/resource.h>
