@@ -95,12 +95,11 @@ $(OBJECTS)/plain/wrap.flags: $(OBJECTS)/plain/hooks.o
 	$(CROSS)nm --defined-only --extern-only $< | sed -n 's/.* __wrap_/-Wl,--wrap=/p' >$@
 
 # The names that a program may use and still be proved. tools/builder/unseen.py looks for others.
-# One that ends in () may only be called: its wrapper would miss a call back from the library.
 SEEN_explore := $(OBJECTS)/plain/seen.names
 $(SEEN_explore): user/explore/library/seen.txt $(OBJECTS)/explore/toolkit.a $(OBJECTS)/plain/hooks.o
 	{ grep -v '^#' $<; $(CROSS)nm -gP --defined-only $(word 2,$^) | sed -n 's/ .*//p'; \
 	    $(CROSS)nm -gP --defined-only $(call objects_of,plain,\
-	        $(filter user/explore/library/%,$(EXPLORE_SOURCES))) | sed -n 's/^__wrap_\([^ ]*\).*/\1()/p'; \
+	        $(filter user/explore/library/%,$(EXPLORE_SOURCES))) | sed -n 's/^__wrap_\([^ ]*\).*/\1/p'; \
 	    $(CROSS)nm -gP --defined-only $(word 3,$^) | grep -o '^__tsan_[^ ]*'; } >$@
 
 # The library is linked whole, so that its functions replace the toolchain's of the same name.

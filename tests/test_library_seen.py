@@ -23,7 +23,7 @@ def listed(reason):
 
 
 def seen_names():
-    return set((OBJECTS / "plain/seen.names").read_text().replace("()", "").split())
+    return set((OBJECTS / "plain/seen.names").read_text().split())
 
 
 @pytest.fixture

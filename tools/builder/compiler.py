@@ -121,8 +121,8 @@ class Compiler:
         # On Linux a program may call its own variable `write` or its own function `wait`, and the
         # C library goes on using the real ones. Hiding every name but main gives the same here.
         hidden = self.folder / f"{stem.name}.o"
-        seen = self.system.objects / "plain/seen.names"
-        marks = unseen.marking_flags(self.run, joined, seen) if self.variant == "explore" else []
+        lists = self.system.objects / "plain"
+        marks = unseen.marking_flags(self.run, joined, lists) if self.variant == "explore" else []
         self.run("objcopy", "--keep-global-symbol=main", "--remove-section=.turnstile*", *marks,
                  joined, hidden)
         flags = [flag for flag in self.flags if not flag.startswith(("-l", "-Wl,--wrap"))]

@@ -119,6 +119,7 @@ struct test {
         uint32_t size;
         uint32_t branch; // on what it has read there again since it woke, or 0
         bool has_value;
+        bool is_operand;    // the latest such read is followed by no branch
         bool is_read_again; // by the same code
     } reasons[MAX_REASONS];
     struct own_change {
@@ -130,12 +131,12 @@ struct test {
     bool has_news;                  // but the same code has since read something else
     uint32_t changed;               // which of them it has changed since, plus 1
     uint32_t wait_site;
-    location condition;
+    uint32_t repeated_call; // by which a loop round the wait gets to it, or 0
     struct event change;
     uint64_t new_value;
 };
 
-void note_reasons_to_wait(void); // the running task is about to
+void prepare_idle_wake(void); // as the running task begins an untimed wait that will end so
 void forget_test(struct test *test);
 void watch_test(const struct step *step, uint64_t value_before);
 

@@ -10,15 +10,32 @@
 
 #define MAX_HASHED_BYTES 256
 
-static bool keeps_the_mutex(uintptr_t function)
+static bool takes_no_mutex(uintptr_t function)
 {
-    return function != (uintptr_t)pthread_mutex_unlock && function != (uintptr_t)mtx_unlock;
+    return function != (uintptr_t)pthread_mutex_lock && function != (uintptr_t)mtx_lock;
 }
 
-// The code has no loop round that wait, at least in the same function.
-static bool may_go_on_untested(uint32_t wait_site)
+static bool stands_for(uintptr_t function, uintptr_t unlock)
 {
-    return !leads_to(wait_site, wait_site, keeps_the_mutex);
+    return function == unlock ||
+           (is_in_program(function) && leads_to(function, unlock, takes_no_mutex));
+}
+
+static bool keeps_the_mutex(uintptr_t function)
+{
+    return !stands_for(function, (uintptr_t)pthread_mutex_unlock) &&
+           !stands_for(function, (uintptr_t)mtx_unlock);
+}
+
+// Among the calls that the running task is in, the innermost that a loop can make again.
+static uint32_t find_repeated_call(void)
+{
+    for (const uintptr_t *frame = WHOLE_FRAME;
+         frame[-2] > (uintptr_t)frame && frame[-2] <= running->stack_top;
+         frame = (const uintptr_t *)frame[-2])
+        if (is_in_program(frame[-1]) && leads_to(frame[-1], frame[-1], keeps_the_mutex))
+            return frame[-1];
+    return 0;
 }
 
 static uint64_t hash_of_bytes(const struct reason *reason)
@@ -38,12 +55,16 @@ static struct reason reason_of(const struct step *step)
                            .has_value = step->result == RESULT_VALUE};
 }
 
-void note_reasons_to_wait(void)
+void prepare_idle_wake(void)
 {
     struct test *test = running->test;
     for (uint32_t i = 0; i < LESSER(test->count, MAX_REASONS); i++)
         if (!test->reasons[i].has_value)
             test->reasons[i].value = hash_of_bytes(&test->reasons[i]);
+    test->wait_site = running->step.site;
+    test->repeated_call = find_repeated_call();
+    if (!test->repeated_call)
+        on_trusted_wake(test->wait_site);
 }
 
 static bool is_unchanged(const struct reason *reason)
@@ -64,27 +85,27 @@ static struct code *analysed_code(void)
 }
 
 // A test before a loop is no reason for a wait inside it.
-static bool is_reason_to_wait(const struct reason *reason, uint32_t wait_site)
+static bool is_reason_to_wait(const struct test *test, const struct reason *reason)
 {
     const struct call *read = call_at(analysed_code(), reason->read.site);
-    bool is_before_loop =
-        read && read->function == function_around(analysed_code(), wait_site - 1) &&
-        !may_go_on_untested(wait_site) && !leads_to(wait_site, read->site, keeps_the_mutex);
-    return !(read && read->read_is_idle) && !is_before_loop;
+    return !(read && read->read_is_idle) &&
+           (!test->repeated_call ||
+            leads_to(test->repeated_call, reason->read.site, keeps_the_mutex));
 }
 
-static bool leads_to_change(uint32_t start, uint32_t site)
+// Any second test may decide what is stored. But a change such as `count--` has to depend on it:
+// only one of its answers leads there, or it gives its answer to a caller.
+static bool was_tested_again(const struct reason *reason, uint32_t change)
 {
-    const struct function *function = function_around(analysed_code(), site - 1);
-    return leads_to(start, site, keeps_the_mutex) ||
-           (function && leads_to(start, function->start, keeps_the_mutex));
-}
-
-// A second test counts if only one of its answers leads to the change.
-static bool decides_change(uint32_t branch, uint32_t site)
-{
-    return branch && leads_to_change(branch + decode(branch).offset, site) !=
-                         leads_to_change(branch + decode(branch).length, site);
+    if (!reason->branch || !reason->is_operand)
+        return reason->branch;
+    struct instruction branch = decode(reason->branch);
+    if (branch.kind == RETURNS) {
+        const struct function *function = function_around(analysed_code(), reason->branch);
+        return function && function->steering_results;
+    }
+    return leads_to(reason->branch + branch.offset, change, keeps_the_mutex) !=
+           leads_to(reason->branch + branch.length, change, keeps_the_mutex);
 }
 
 // As for a count of waiters, or a flag that is set for the time of the wait.
@@ -121,12 +142,12 @@ static void judge_store(struct test *test, struct reason *reason, const struct s
                         uint64_t value_before)
 {
     bool is_known = step->result == RESULT_VALUE && reason->has_value;
-    if (is_known && (value_before != reason->value || step->value == value_before ||
-                     undoes_own_change(test, step)))
+    if (is_known && (value_before != reason->value || undoes_own_change(test, step)))
         return;
     on_trusted_wake(test->wait_site);
-    if (step->operation != OP_WRITE || !is_known || test->changed || reason->is_read_again ||
-        !is_reason_to_wait(reason, test->wait_site) || decides_change(reason->branch, step->site))
+    if (step->operation != OP_WRITE || !is_known || step->value == value_before || test->changed ||
+        reason->is_read_again || !is_reason_to_wait(test, reason) ||
+        was_tested_again(reason, step->site))
         return;
     test->changed = (uint32_t)(reason - test->reasons) + 1;
     test->change = event_of(step);
@@ -142,7 +163,9 @@ static void note_new_read(struct test *test, struct reason fresh)
             continue;
         is_known |= reason->has_value ? fresh.value == reason->value : is_unchanged(reason);
         reason->is_read_again |= fresh.read.site == reason->read.site;
-        reason->branch = branch_after(fresh.read.site) ?: reason->branch;
+        uint32_t branch = branch_after(fresh.read.site);
+        reason->branch = branch ?: reason->branch;
+        reason->is_operand = !branch;
     }
     test->has_news |= is_by_same_code && !is_known;
 }
@@ -157,23 +180,16 @@ static void watch_retest(struct test *test, const struct step *step, uint64_t va
     bool unlocks = step->operation == OP_UNLOCK && step->object == running->offered_mutex;
     if (!unlocks && step->operation != OP_WAIT)
         return;
-    if (step->object != test->condition && may_go_on_untested(test->wait_site))
-        on_trusted_wake(test->wait_site);
     if (unlocks && test->changed && !test->has_news)
         found_blind_change(test);
     forget_test(test);
 }
 
-static void watch_idle_wake(struct test *test, const struct step *step)
+static void watch_idle_wake(struct test *test)
 {
-    bool can_follow = record->plan.checks_misuse && test->count <= MAX_REASONS;
-    if (!can_follow && may_go_on_untested(step->site))
-        on_trusted_wake(step->site);
-    test->is_owed = can_follow;
+    test->is_owed = record->plan.checks_misuse && test->count <= MAX_REASONS;
     for (uint32_t i = 0; test->is_owed && i < test->count; i++)
         test->is_owed = is_unchanged(&test->reasons[i]);
-    test->wait_site = step->site;
-    test->condition = step->object;
 }
 
 // What it had read there was no reason.
@@ -195,7 +211,7 @@ void watch_test(const struct step *step, uint64_t value_before)
     if (test->is_owed || (is_access(step->operation) && is_private_local(step->address)))
         return;
     if (step->result == RESULT_UNSIGNALLED && !step->value) {
-        watch_idle_wake(test, step);
+        watch_idle_wake(test);
     } else if ((step->operation == OP_READ || step->operation == OP_LOAD) &&
                test->count <= MAX_REASONS) {
         if (test->count++ < MAX_REASONS)

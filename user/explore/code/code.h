@@ -139,11 +139,11 @@ uint32_t find_atomic_instruction(void); // in the program: gives a site, or 0
 
 bool is_call_of(uint32_t site, uintptr_t function); // by name, and not through a pointer
 
-// Whether the code can get from a site to another in its function, or to a call of the function at
-// `goal`, by calls that pass the test.
+// Whether the code can get from a site to another, or to a call of the function at `goal`, before
+// its function returns. It stops after a call that does not pass the test.
 bool leads_to(uint32_t site, uint32_t goal, bool (*may_call)(uintptr_t function));
 
-uint32_t branch_after(uint32_t site); // if one comes before any call or jump; or 0
+uint32_t branch_after(uint32_t site); // or a return, before any call or jump; or 0
 
 // For the hook of a write. Before a copy of a struct, the hook of its read comes in between.
 bool stores_at_once(uint32_t site);

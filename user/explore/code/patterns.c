@@ -3,6 +3,7 @@
 
 #define NEARBY_INSTRUCTIONS 8
 #define MAX_BRANCH_TARGETS 64
+#define MAX_CALL_DEPTH 3
 
 uint32_t find_atomic_instruction(void)
 {
@@ -21,7 +22,7 @@ bool is_call_of(uint32_t site, uintptr_t function)
 }
 
 struct walk {
-    uint32_t goal, count, starts[MAX_BRANCH_TARGETS];
+    uint32_t goal, depth, count, starts[MAX_BRANCH_TARGETS];
     bool (*may_call)(uintptr_t function);
 };
 
@@ -34,37 +35,57 @@ static void add_start(struct walk *walk, uint32_t start)
         walk->starts[walk->count++] = start;
 }
 
+static bool finds_goal(struct walk *walk);
+
+static bool calls_goal(const struct walk *walk, uint32_t callee)
+{
+    return callee == walk->goal ||
+           (is_in_program(callee) && walk->depth < MAX_CALL_DEPTH &&
+            finds_goal(&(struct walk){walk->goal, walk->depth + 1, 1, {callee}, walk->may_call}));
+}
+
 // Goes straight on, and keeps the targets of branches for later.
 static bool runs_into_goal(struct walk *walk, uintptr_t start)
 {
     for_each_instruction (at, start, __explore_code) {
         struct instruction next = decode(at);
-        if (at + next.length == walk->goal ||
-            (next.kind == CALLS && at + next.offset == walk->goal))
+        bool calls = next.kind == CALLS && next.offset;
+        if (at + next.length == walk->goal || (calls && calls_goal(walk, at + next.offset)))
             return true;
         if (next.kind == BRANCHES || next.kind == JUMPS)
             add_start(walk, at + next.offset);
         if (next.kind == JUMPS || next.kind == RETURNS || next.kind == JUMPS_ANYWHERE ||
-            (next.kind == CALLS && !walk->may_call(at + next.offset)))
+            (calls && !walk->may_call(at + next.offset)))
             break;
     }
     return false;
 }
 
-bool leads_to(uint32_t site, uint32_t goal, bool (*may_call)(uintptr_t function))
+static bool finds_goal(struct walk *walk)
 {
-    struct walk walk = {goal, 1, {site}, may_call};
-    for (uint32_t i = 0; i < walk.count; i++)
-        if (runs_into_goal(&walk, walk.starts[i]))
+    for (uint32_t i = 0; i < walk->count; i++)
+        if (runs_into_goal(walk, walk->starts[i]))
             return true;
     return false;
 }
 
+bool leads_to(uint32_t site, uint32_t goal, bool (*may_call)(uintptr_t function))
+{
+    return finds_goal(&(struct walk){goal, 0, 1, {site}, may_call});
+}
+
+void __explore_block(void);
+void __tsan_func_exit(void);
+
 uint32_t branch_after(uint32_t site)
 {
-    while (decode(site).kind < BRANCHES)
-        site += decode(site).length;
-    return decode(site).kind == BRANCHES ? site : 0;
+    for_each_instruction (at, site, __explore_code) {
+        struct instruction next = decode(at);
+        if (next.kind >= BRANCHES && at + next.offset != (uintptr_t)__explore_block &&
+            at + next.offset != (uintptr_t)__tsan_func_exit)
+            return next.kind == BRANCHES || next.kind == RETURNS ? at : 0;
+    }
+    return 0;
 }
 
 bool stores_at_once(uint32_t site)

@@ -41,10 +41,17 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
         "The local that is used at %s is not in a block or function that has ended.",
     [ASSUMES_UNSHARED_COPIES] =
         "No struct that is passed or returned by value, as it may be near %s, is part of a race.",
-    [ASSUMES_LEFT_WAITING] = "Any thread that is left waiting or polling is meant to be.",
+    [ASSUMES_LEFT_WAITING] =
+        "Any thread that is left waiting or polling, such as at %s, is meant to be.",
     [ASSUMES_LUCK] = "No thread is unlucky for ever in a loop that it could leave, such as at %s.",
     [ASSUMES_STOPPED_LOOPS] =
         "A wait that lasts only until a loop is stopped, such as the one at %s, is no bug.",
+};
+
+static const char *const words_without_a_line[ASSUMPTION_COUNT] = {
+    [ASSUMES_LONG_WAIT] = "A timer of over 100 ms does not go off while a thread can still run.",
+    [ASSUMES_CLOCK] = "A timer steers the program, and only one clock was tried.",
+    [ASSUMES_LEFT_WAITING] = "Any thread that is left waiting or polling is meant to be.",
 };
 
 static void print_assumption(const char *words, uint32_t site, int *count)
@@ -68,16 +75,11 @@ static void print_assumptions(void)
     int count = 0;
     for (int i = 0; i < ASSUMPTION_COUNT; i++) {
         const struct assumed *assumed = &states->assumed[i];
+        bool has_line = assumed->site && assumed->site != NO_SITE;
         if (assumed->holds)
-            print_assumption(
-                i == ASSUMES_LEFT_WAITING && assumed->site
-                    ? "Any thread that is left waiting or polling, such as at %s, is meant to be."
-                : i == ASSUMES_LONG_WAIT && assumed->site == NO_SITE
-                    ? "A timer of over 100 ms does not go off while a thread can still run."
-                : i == ASSUMES_CLOCK && !assumed->site
-                    ? "A timer steers the program, and only one clock was tried."
-                    : assumption_words[i],
-                assumed->site, &count);
+            print_assumption(!has_line && words_without_a_line[i] ? words_without_a_line[i]
+                                                                  : assumption_words[i],
+                             assumed->site, &count);
     }
     bool ignores_values = states->has_made_up_value;
     for (const struct word *word = states->words; word < states->words + WORD_TABLE_SIZE; word++)

@@ -248,8 +248,13 @@ bool judge_states(bool has_failed)
     has_failed =
         find_failure(&proof.verdict, !states->rules_are_unsound, settings[EXPLORE_STARVATION]);
     end_paths();
-    if (needs_clock(states, has_failed)) {
-        states->learnt.clock_steers = true;
+    // The end of a long wait may lead to harm, so no sleep may be ended ahead of it.
+    bool needs_all_wakes = !has_failed && proof.is_complete &&
+                           states->assumed[ASSUMES_LONG_WAIT].holds &&
+                           !states->rules.has_hasty_failure;
+    if (needs_all_wakes || needs_clock(states, has_failed)) {
+        states->learnt.clock_steers |= needs_clock(states, has_failed);
+        states->learnt.has_hasty_failure |= needs_all_wakes;
         record->plan.claim = (struct claim){0};
         return search_states(states->most_nodes == NO_LIMIT ? 0 : states->most_nodes);
     }

@@ -30,7 +30,7 @@ static void inspect_object(const volatile void *object, size_t size, bool is_wri
     use.operation = is_written ? OP_WRITE : OP_LOAD;
     if (record->plan.checks_memory && has_rivals()) {
         if (is_written && record->plan.method == METHOD_STATES)
-            note_plain_use(&use);
+            learn_access(&use, false);
         check_for_race(&use);
     }
 }
@@ -203,6 +203,12 @@ static void announce_init(unsigned format, const volatile void *object, size_t s
         return __real_##name arguments;                                               \
     }
 
+// To destroy a barrier waits for them. Its first two bytes have the clocks of its rounds.
+static const char *leavers_of(const volatile void *barrier)
+{
+    return (const char *)barrier + 2;
+}
+
 #define DESTROYS(name, format, type, lock_word)                               \
     WRAP(int, name, type *object)                                             \
     {                                                                         \
@@ -213,6 +219,8 @@ static void announce_init(unsigned format, const volatile void *object, size_t s
         check_unused(lock_word);                                              \
         note_event(object);                                                   \
         int error = __real_##name(object);                                    \
+        if (!error && __builtin_types_compatible_p(type, pthread_barrier_t))  \
+            acquire(leavers_of(object));                                      \
         if (!error && record->plan.checks_memory) /* not all leave a mark */  \
             object->state = OBJECT_DESTROYED;                                 \
         return note_refusal(error);                                           \
@@ -423,7 +431,6 @@ static bool begin_condition_wait(pthread_cond_t *condition, pthread_mutex_t *mut
     }
     if (mutex->relocks)
         assume(ASSUMES_WHOLE_UNLOCK, running->step.site, 0);
-    note_reasons_to_wait();
     unlocking(mutex);
     return true;
 }
@@ -486,6 +493,8 @@ WRAP(int, pthread_barrier_wait, pthread_barrier_t *barrier)
     release(round);
     int result = __real_pthread_barrier_wait(barrier);
     acquire(round);
+    inspect_object(barrier, sizeof *barrier, false); // it has used it on its way out
+    release(leavers_of(barrier));
     if (record->plan.is_timeless && barrier->header.count &&
         barrier->arrivals == barrier->departures)
         barrier->header.word = barrier->arrivals = barrier->departures =

@@ -84,6 +84,7 @@ void on_buffer_read(uintptr_t address, size_t size); // by a later part of a lon
 void on_mapped(uintptr_t address, size_t length);
 void on_unmapping(uintptr_t address, size_t length);
 void on_race_found(void);
+void on_idle_wait(void); // the running task begins an untimed one, and will wake for no reason
 void on_trusted_wake(uint32_t wait_site); // a task may have taken a spurious one for proof
 void on_input_awaited(void);
 void on_change(void); // something is different now, so a loop that waits for it may end

@@ -223,6 +223,8 @@ static long wait_for_signal(uint32_t *word, uint32_t *mutex_word, uint64_t deadl
     bool may_be_unlucky =
         record->plan.has_freedoms && !(record->plan.is_timeless && self->was_unlucky);
     self->was_unlucky = may_be_unlucky && choose_value(CHOICE_SPURIOUS, 2);
+    if (self->was_unlucky && deadline == FOREVER)
+        on_idle_wait();
     release_mutex(mutex_word);
     if (!self->was_unlucky) {
         *word = 1;

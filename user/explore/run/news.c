@@ -257,6 +257,11 @@ void on_race_found(void)
     show_gdb(GDB_RACE, running);
 }
 
+void on_idle_wait(void)
+{
+    prepare_idle_wake();
+}
+
 void on_trusted_wake(uint32_t wait_site)
 {
     assume(ASSUMES_HARMLESS_WAKE, wait_site, 0);

@@ -11,8 +11,9 @@
 static bool resumes_locally(const struct task *task)
 {
     enum wait_kind kind = task->wait.kind;
+    const struct word *barrier = kind == WAIT_BARRIER ? word_at(task->step.object) : NULL;
     return task->state == TASK_READY && task->wait.result == 0 &&
-           (kind == WAIT_SEMAPHORE || kind == WAIT_BARRIER || kind == WAIT_JOIN ||
+           (kind == WAIT_SEMAPHORE || (barrier && !barrier->may_race) || kind == WAIT_JOIN ||
             kind == WAIT_MUTEX || (kind == WAIT_RWLOCK && record->plan.hands_off));
 }
 

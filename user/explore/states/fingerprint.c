@@ -122,7 +122,8 @@ static uint64_t hash_test(const struct task *task)
     uint64_t hash = test->count << 16 | test->changed << 2 | test->has_news << 1 | test->is_owed;
     for (uint32_t i = 0; i < test->count && test->count <= MAX_REASONS; i++) {
         const struct reason *reason = &test->reasons[i];
-        hash = stir(stir(hash + reason->branch + reason->is_read_again,
+        hash = stir(stir(hash + reason->branch + reason->is_read_again +
+                             ((uint64_t)reason->is_operand << 32),
                          reason->address << 24 ^ reason->read.site),
                     if_it_steers(reason->address, reason->value));
     }
@@ -387,6 +388,8 @@ static uint64_t hash_task(const struct task *task)
     hash += (uint64_t)task->nice << 56;
     if (record->plan.runs_clock)
         hash = mix(mix(hash, task->clock_reads), task->clock_reads ? task->polling_since : 0);
+    if (task->was_unlucky && (task->wait_mutex || task->test->is_owed))
+        hash = mix(hash, hash_test(task));
     if (record->states->rules.has_requests)
         hash = mix(hash, hash_request(task->request));
     return hash + task->trail->owned + task->lowest_shared + task->wait_mutex * 3;

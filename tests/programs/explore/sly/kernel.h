@@ -224,7 +224,7 @@ CASE(end_of_the_pipe_before_the_zombie) // assertion
     assert(waitpid(child, NULL, WNOHANG) == child);
 }
 
-CASE(time_out_in_a_rare_sleep) // assertion
+static bool hears_a_rarely_slow_child(void)
 {
     pipe(ends);
     if (fork() == 0) {
@@ -232,6 +232,17 @@ CASE(time_out_in_a_rare_sleep) // assertion
             sleep(2);
         _exit(write(ends[1], "a", 1) != 1);
     }
-    assert(poll(&(struct pollfd){ends[0], POLLIN, 0}, 1, 1000) == 1);
+    int count = poll(&(struct pollfd){ends[0], POLLIN, 0}, 1, 1000);
     wait(NULL);
+    return count == 1;
+}
+
+CASE(time_out_in_a_rare_sleep) // assertion
+{
+    assert(hears_a_rarely_slow_child());
+}
+
+CASE(time_out_and_a_status) // exit
+{
+    exit(!hears_a_rarely_slow_child());
 }

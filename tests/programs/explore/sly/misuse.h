@@ -89,6 +89,22 @@ static void take_after_if_on_an_atomic(void)
 BESIDE(if_on_an_atomic, LOCKED(flag++; pthread_cond_signal(&condition)),
        take_after_if_on_an_atomic()) // misuse
 
+static pthread_barrier_t barrier;
+
+THREAD(pass_the_barrier)
+{
+    pthread_barrier_wait(&barrier);
+    return NULL;
+}
+
+CASE(barrier_made_again) // race
+{
+    pthread_barrier_init(&barrier, NULL, 2);
+    start(pass_the_barrier);
+    pthread_barrier_wait(&barrier);
+    pthread_barrier_init(&barrier, NULL, 2);
+}
+
 static void take_unless_closed(void)
 {
     pthread_mutex_lock(&mutex);

@@ -81,9 +81,23 @@ static void nap_and_say_so(void)
 
 static void get_ready(void)
 {
-    ready = 1;
+    ready++;
 }
 
+static void wait_for_ready(void)
+{
+    while (!ready)
+        wait_once();
+}
+
+static int is_unready(void)
+{
+    return !ready;
+}
+
+AWAITS(test_before_a_helper, if (count < 3) wait_for_ready(); count++)
+AWAITS(retest_by_a_helper, if (!ready) wait_once(); if (is_unready()) ready++)
+AWAITS(retest_in_a_value, if (!ready) wait_once(); ready = ready ? 2 : 1)
 AWAITS(own_changes_undone, nap_and_say_so())
 AWAITS(retest_by_another_if, if (!ready) wait_once(); if (!ready) ready = 1)
 AWAITS(retest_before_a_call, if (!ready) wait_once(); if (!ready) get_ready())
