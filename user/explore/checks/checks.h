@@ -117,10 +117,8 @@ struct test {
         uint64_t value; // or a hash, for a text or a struct
         struct event read;
         uint32_t size;
-        uint32_t branch; // on what it has read there again since it woke, or 0
+        uint32_t second_read; // the site of the first since it woke, or 0
         bool has_value;
-        bool is_operand;    // the latest such read is followed by no branch
-        bool is_read_again; // by the same code
     } reasons[MAX_REASONS];
     struct own_change {
         uintptr_t address;

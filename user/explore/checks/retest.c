@@ -27,14 +27,20 @@ static bool keeps_the_mutex(uintptr_t function)
            !stands_for(function, (uintptr_t)mtx_unlock);
 }
 
-// Among the calls that the running task is in, the innermost that a loop can make again.
+// Among the calls that the running task is in, the innermost that a loop can make again while
+// it keeps the mutex.
 static uint32_t find_repeated_call(void)
 {
     for (const uintptr_t *frame = WHOLE_FRAME;
          frame[-2] > (uintptr_t)frame && frame[-2] <= running->stack_top;
-         frame = (const uintptr_t *)frame[-2])
-        if (is_in_program(frame[-1]) && leads_to(frame[-1], frame[-1], keeps_the_mutex))
+         frame = (const uintptr_t *)frame[-2]) {
+        if (!is_in_program(frame[-1]))
+            continue;
+        if (leads_to(frame[-1], frame[-1], keeps_the_mutex))
             return frame[-1];
+        if (!leads_to(frame[-1], A_RETURN, keeps_the_mutex))
+            break;
+    }
     return 0;
 }
 
@@ -93,19 +99,12 @@ static bool is_reason_to_wait(const struct test *test, const struct reason *reas
             leads_to(test->repeated_call, reason->read.site, keeps_the_mutex));
 }
 
-// Any second test may decide what is stored. But a change such as `count--` has to depend on it:
-// only one of its answers leads there, or it gives its answer to a caller.
-static bool was_tested_again(const struct reason *reason, uint32_t change)
+// Any branch after a second read may be a second test. It has not helped if a count falls below 0.
+static bool was_tested_again(const struct reason *reason, const struct step *change)
 {
-    if (!reason->branch || !reason->is_operand)
-        return reason->branch;
-    struct instruction branch = decode(reason->branch);
-    if (branch.kind == RETURNS) {
-        const struct function *function = function_around(analysed_code(), reason->branch);
-        return function && function->steering_results;
-    }
-    return leads_to(reason->branch + branch.offset, change, keeps_the_mutex) !=
-           leads_to(reason->branch + branch.length, change, keeps_the_mutex);
+    bool falls_below_zero = reason->value == 0 && (int64_t)change->value == -1;
+    return reason->second_read && !falls_below_zero &&
+           !leads_straight_to(reason->second_read, change->site);
 }
 
 // As for a count of waiters, or a flag that is set for the time of the wait.
@@ -146,8 +145,7 @@ static void judge_store(struct test *test, struct reason *reason, const struct s
         return;
     on_trusted_wake(test->wait_site);
     if (step->operation != OP_WRITE || !is_known || step->value == value_before || test->changed ||
-        reason->is_read_again || !is_reason_to_wait(test, reason) ||
-        was_tested_again(reason, step->site))
+        was_tested_again(reason, step) || !is_reason_to_wait(test, reason))
         return;
     test->changed = (uint32_t)(reason - test->reasons) + 1;
     test->change = event_of(step);
@@ -162,10 +160,7 @@ static void note_new_read(struct test *test, struct reason fresh)
         if (fresh.address != reason->address)
             continue;
         is_known |= reason->has_value ? fresh.value == reason->value : is_unchanged(reason);
-        reason->is_read_again |= fresh.read.site == reason->read.site;
-        uint32_t branch = branch_after(fresh.read.site);
-        reason->branch = branch ?: reason->branch;
-        reason->is_operand = !branch;
+        reason->second_read = reason->second_read ?: fresh.read.site;
     }
     test->has_news |= is_by_same_code && !is_known;
 }

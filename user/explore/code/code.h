@@ -141,9 +141,10 @@ bool is_call_of(uint32_t site, uintptr_t function); // by name, and not through 
 
 // Whether the code can get from a site to another, or to a call of the function at `goal`, before
 // its function returns. It stops after a call that does not pass the test.
+#define A_RETURN 1 // as a goal
 bool leads_to(uint32_t site, uint32_t goal, bool (*may_call)(uintptr_t function));
 
-uint32_t branch_after(uint32_t site); // or a return, before any call or jump; or 0
+bool leads_straight_to(uint32_t site, uint32_t goal); // with no branch on the way
 
 // For the hook of a write. Before a copy of a struct, the hook of its read comes in between.
 bool stores_at_once(uint32_t site);

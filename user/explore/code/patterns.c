@@ -50,7 +50,8 @@ static bool runs_into_goal(struct walk *walk, uintptr_t start)
     for_each_instruction (at, start, __explore_code) {
         struct instruction next = decode(at);
         bool calls = next.kind == CALLS && next.offset;
-        if (at + next.length == walk->goal || (calls && calls_goal(walk, at + next.offset)))
+        if (at + next.length == walk->goal || (calls && calls_goal(walk, at + next.offset)) ||
+            (next.kind == RETURNS && walk->goal == A_RETURN && !walk->depth))
             return true;
         if (next.kind == BRANCHES || next.kind == JUMPS)
             add_start(walk, at + next.offset);
@@ -74,18 +75,11 @@ bool leads_to(uint32_t site, uint32_t goal, bool (*may_call)(uintptr_t function)
     return finds_goal(&(struct walk){goal, 0, 1, {site}, may_call});
 }
 
-void __explore_block(void);
-void __tsan_func_exit(void);
-
-uint32_t branch_after(uint32_t site)
+bool leads_straight_to(uint32_t site, uint32_t goal)
 {
-    for_each_instruction (at, site, __explore_code) {
-        struct instruction next = decode(at);
-        if (next.kind >= BRANCHES && at + next.offset != (uintptr_t)__explore_block &&
-            at + next.offset != (uintptr_t)__tsan_func_exit)
-            return next.kind == BRANCHES || next.kind == RETURNS ? at : 0;
-    }
-    return 0;
+    while (site != goal && (decode(site).kind < BRANCHES || decode(site).kind == CALLS))
+        site += decode(site).length;
+    return site == goal;
 }
 
 bool stores_at_once(uint32_t site)

@@ -203,10 +203,33 @@ static void announce_init(unsigned format, const volatile void *object, size_t s
         return __real_##name arguments;                                               \
     }
 
-// To destroy a barrier waits for them. Its first two bytes have the clocks of its rounds.
-static const char *leavers_of(const volatile void *barrier)
+// A task that has been woken still uses a barrier or a condition on its way out. To destroy one
+// waits for that. A barrier's first two bytes have the clocks of its rounds.
+static const char *leavers_of(const volatile void *object)
 {
-    return (const char *)barrier + 2;
+    return (const char *)object + 2;
+}
+
+static void leave(const volatile void *object, size_t size)
+{
+    inspect_object(object, size, false);
+    release(leavers_of(object));
+}
+
+static void await_leavers(const volatile void *object)
+{
+    acquire(leavers_of(object));
+    for_each_task (task)
+        if (task->condition == location_of(object))
+            task->condition = 0;
+}
+
+// The library then polls the barrier, which no hook sees.
+static uint32_t note_polling(const pthread_barrier_t *barrier)
+{
+    if (barrier->arrivals != barrier->departures)
+        LEARN(runs_every_edge, true);
+    return 0;
 }
 
 #define DESTROYS(name, format, type, lock_word)                               \
@@ -219,8 +242,8 @@ static const char *leavers_of(const volatile void *barrier)
         check_unused(lock_word);                                              \
         note_event(object);                                                   \
         int error = __real_##name(object);                                    \
-        if (!error && __builtin_types_compatible_p(type, pthread_barrier_t))  \
-            acquire(leavers_of(object));                                      \
+        if (!error)                                                           \
+            await_leavers(object);                                            \
         if (!error && record->plan.checks_memory) /* not all leave a mark */  \
             object->state = OBJECT_DESTROYED;                                 \
         return note_refusal(error);                                           \
@@ -273,7 +296,7 @@ INITIALISES(pthread_spin_init, THIRD_FORMAT, true, (char *)NULL, is_shared,
 DESTROYS(pthread_mutex_destroy, FIRST_FORMAT, pthread_mutex_t, object->header.word)
 DESTROYS(pthread_cond_destroy, FIRST_FORMAT, pthread_cond_t, 0)
 DESTROYS(pthread_rwlock_destroy, SECOND_FORMAT, pthread_rwlock_t, object->header.word)
-DESTROYS(pthread_barrier_destroy, SECOND_FORMAT, pthread_barrier_t, 0)
+DESTROYS(pthread_barrier_destroy, SECOND_FORMAT, pthread_barrier_t, note_polling(object))
 
 WRAP(int, pthread_mutex_unlock, pthread_mutex_t *mutex)
 // clang-format on
@@ -412,7 +435,7 @@ WRAP(int, pthread_spin_destroy, pthread_spinlock_t *lock)
 
 static void retake(void *mutex)
 {
-    running->wait_mutex = 0;
+    running->wait_mutex = running->condition = 0;
     locked(mutex, note_taker(mutex, 0));
     if (record->plan.method == METHOD_STATES)
         touch_stack(owner_of_stack((uintptr_t)mutex) ?: running);
@@ -431,6 +454,7 @@ static bool begin_condition_wait(pthread_cond_t *condition, pthread_mutex_t *mut
     }
     if (mutex->relocks)
         assume(ASSUMES_WHOLE_UNLOCK, running->step.site, 0);
+    running->condition = record->plan.checks_memory ? location_of(condition) : 0;
     unlocking(mutex);
     return true;
 }
@@ -447,6 +471,8 @@ static bool begin_condition_wait(pthread_cond_t *condition, pthread_mutex_t *mut
             return note_refusal(__real_##name arguments); \
         pthread_cleanup_push(retake, mutex);              \
         error = __real_##name arguments;                  \
+        if (running->condition)                           \
+            leave(condition, sizeof *condition);          \
         pthread_cleanup_pop(true);                        \
         return note_refusal(error);                       \
     }
@@ -493,8 +519,7 @@ WRAP(int, pthread_barrier_wait, pthread_barrier_t *barrier)
     release(round);
     int result = __real_pthread_barrier_wait(barrier);
     acquire(round);
-    inspect_object(barrier, sizeof *barrier, false); // it has used it on its way out
-    release(leavers_of(barrier));
+    leave(barrier, sizeof *barrier);
     if (record->plan.is_timeless && barrier->header.count &&
         barrier->arrivals == barrier->departures)
         barrier->header.word = barrier->arrivals = barrier->departures =

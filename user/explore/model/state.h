@@ -153,6 +153,7 @@ struct task {
     struct clock seen_relaxed;  // what its next acquire fence will bring
     void (*once_routine)(void); // that it has passed to pthread_once
     location wait_mutex;        // that goes with the condition that it waits on, or 0
+    location condition;         // that it is inside, until that is destroyed; or 0
     struct event claim;         // the join, detach or waitpid that has used up its handle
     bool has_joiner;
     unsigned long handle;

@@ -136,7 +136,7 @@ static bool passes_a_timer(const struct task *task)
 
 enum wake_timing timing_of_wake(const struct task *task)
 {
-    bool has_rival = false, is_behind = false;
+    bool has_rival = false, is_behind = false, has_old_rival = false;
     if (is_ready(task))
         return WAKE_IS_DUE;
     if (task->wait.is_brief)
@@ -149,10 +149,12 @@ enum wake_timing timing_of_wake(const struct task *task)
         if (other == task || !(is_ready(other) || is_timed(other)))
             continue;
         has_rival = true;
-        is_behind |= is_ready(other) || (other->wait.has_lasted && !record->plan.runs_clock) ||
-                     other->wait.deadline < task->wait.deadline;
+        is_behind |= is_ready(other) || other->wait.deadline < task->wait.deadline;
+        has_old_rival |= other->wait.has_lasted;
     }
-    if (has_rival && task->wait.has_lasted && !record->plan.runs_clock)
+    // While the clock stands still, it is not known how much is left of a wait that has lasted.
+    if (!record->plan.runs_clock &&
+        (task->wait.has_lasted ? has_rival : has_old_rival && !is_behind))
         return WAKE_MAY_BE_DUE;
     return is_behind ? WAKE_IS_HASTY : WAKE_IS_DUE;
 }

@@ -122,9 +122,7 @@ static uint64_t hash_test(const struct task *task)
     uint64_t hash = test->count << 16 | test->changed << 2 | test->has_news << 1 | test->is_owed;
     for (uint32_t i = 0; i < test->count && test->count <= MAX_REASONS; i++) {
         const struct reason *reason = &test->reasons[i];
-        hash = stir(stir(hash + reason->branch + reason->is_read_again +
-                             ((uint64_t)reason->is_operand << 32),
-                         reason->address << 24 ^ reason->read.site),
+        hash = stir(stir(hash + reason->second_read, reason->address << 24 ^ reason->read.site),
                     if_it_steers(reason->address, reason->value));
     }
     for (int i = 0; i < MAX_OWN_CHANGES && test->own_changes[i].address; i++) {
@@ -392,7 +390,8 @@ static uint64_t hash_task(const struct task *task)
         hash = mix(hash, hash_test(task));
     if (record->states->rules.has_requests)
         hash = mix(hash, hash_request(task->request));
-    return hash + task->trail->owned + task->lowest_shared + task->wait_mutex * 3;
+    return hash + task->trail->owned + task->lowest_shared + task->wait_mutex * 3 +
+           task->condition * 5;
 }
 
 void hash_tasks(void)

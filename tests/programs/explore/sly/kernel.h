@@ -246,3 +246,19 @@ CASE(time_out_and_a_status) // exit
 {
     exit(!hears_a_rarely_slow_child());
 }
+
+static void write_after_a_rare_sleep(void)
+{
+    if (rand() % 16 == 11 && rand() % 16 == 5)
+        sleep(10);
+    write(ends[1], "a", 1);
+}
+
+static void poll_three_times(void)
+{
+    for (int tries = 1; poll(&(struct pollfd){ends[0], POLLIN, 0}, 1, 1000) == 0; tries++)
+        assert(tries < 3);
+}
+
+OVERTAKES(time_outs_in_one_sleep, pipe(ends), write_after_a_rare_sleep(),
+          poll_three_times()) // assertion

@@ -105,6 +105,30 @@ CASE(barrier_made_again) // race
     pthread_barrier_init(&barrier, NULL, 2);
 }
 
+static void make_the_condition_again(void)
+{
+    LOCKED(ready = 1; pthread_cond_broadcast(&condition); pthread_cond_init(&condition, NULL));
+}
+
+BESIDE(condition_made_again, LOCKED(while (!ready) pthread_cond_wait(&condition, &mutex)),
+       make_the_condition_again()) // race
+
+static void unlock_the_mutex(void)
+{
+    pthread_mutex_unlock(&mutex);
+}
+
+static void look_after_if(void)
+{
+    pthread_mutex_lock(&mutex);
+    if (!ready)
+        pthread_cond_wait(&condition, &mutex);
+    unlock_the_mutex();
+}
+
+BESIDE(if_and_a_wrapper, LOCKED(ready = 1; pthread_cond_signal(&condition)),
+       for (int i = 0; i < 2; i++) look_after_if()) // misuse
+
 static void take_unless_closed(void)
 {
     pthread_mutex_lock(&mutex);

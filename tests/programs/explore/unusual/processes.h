@@ -44,6 +44,28 @@ THREAD(swap_across_a_barrier)
     }
 }
 
+THREAD(pass_each_barrier)
+{
+    for (int i = 0; i < 2; i++) {
+        sem_wait(&semaphore);
+        pthread_barrier_wait(&barrier);
+    }
+    return NULL;
+}
+
+CASE(barrier_for_each_round)
+{
+    sem_init(&semaphore, 0, 0);
+    start(pass_each_barrier);
+    for (int i = 0; i < 2; i++) {
+        pthread_barrier_init(&barrier, NULL, 2);
+        sem_post(&semaphore);
+        pthread_barrier_wait(&barrier);
+        pthread_barrier_destroy(&barrier);
+    }
+    join_all();
+}
+
 CASE(barrier_for_ever)
 {
     pthread_barrier_init(&barrier, NULL, 2);
