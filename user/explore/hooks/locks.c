@@ -1,21 +1,15 @@
 // Each synchronization call is a step. Then the library's own code does the work, and the race
 // detector is told what that has put in order.
-#include "user/explore/hooks/hooks.h"
-#include "user/lib/pthread/object.h"
-#include "user/lib/stdio/stream.h"
+#include "user/explore/hooks/locks.h"
 
 #include <semaphore.h>
-
-typedef const struct timespec *when;
 
 // The library leaves a destroyed semaphore as it is, so the mark goes where it keeps a note.
 #define SEMAPHORE_DESTROYED 1
 
-#define SITE (is_in_program(CALL_SITE) ? CALL_SITE : program_site())
-
 // To use an object is to read it, as an atomic access would. So that races with whatever ends its
 // life or starts another: a free, a return, an init, or an assignment.
-static void inspect_object(const volatile void *object, size_t size, bool is_written)
+void inspect_object(const volatile void *object, size_t size, bool is_written)
 {
     struct step use = running->step;
     use.object = location_of(object);
@@ -35,14 +29,14 @@ static void inspect_object(const volatile void *object, size_t size, bool is_wri
     }
 }
 
-static void announce(enum operation operation, const volatile void *object, size_t size,
+void announce_object(enum operation operation, const volatile void *object, size_t size,
                      uint32_t site)
 {
     take_step(operation, (uintptr_t)object, 0, site);
     inspect_object(object, size, false);
 }
 
-static void check_state(unsigned state)
+void check_object_state(unsigned state)
 {
     if (state == OBJECT_DESTROYED)
         found_destroyed();
@@ -50,18 +44,11 @@ static void check_state(unsigned state)
         found_uninitialised();
 }
 
-#define ANNOUNCE(operation, object)                          \
-    do {                                                     \
-        announce(operation, object, sizeof *(object), SITE); \
-        check_state((object)->state);                        \
-        note_object_use(&(object)->header);                  \
-    } while (0)
-
 static void announce_semaphore(enum operation operation, const sem_t *semaphore, uint32_t site)
 {
-    announce(operation, semaphore, sizeof *semaphore, site);
-    check_state(semaphore->header.taken_at == SEMAPHORE_DESTROYED ? OBJECT_DESTROYED
-                                                                  : semaphore->state);
+    announce_object(operation, semaphore, sizeof *semaphore, site);
+    check_object_state(semaphore->header.taken_at == SEMAPHORE_DESTROYED ? OBJECT_DESTROYED
+                                                                         : semaphore->state);
     if (operation != OP_DESTROY && operation != OP_SEM_VALUE)
         note_object_use(&semaphore->header);
     running->step.value = (int)semaphore->header.word > 0 ? semaphore->header.word : 0;
@@ -83,7 +70,7 @@ void await_free(enum wait_kind kind, const volatile void *object, size_t size, u
         wait_at_gate(kind, word);
 }
 
-static int note_refusal(int error)
+int note_refusal(int error)
 {
     if (error && running->step.result == RESULT_DONE)
         running->step.result = RESULT_REFUSED;
@@ -104,7 +91,7 @@ static uint32_t *read_locks_on(const volatile void *lock)
 }
 
 // Acquires a lock's clock, and notes who has it.
-static int locked(const volatile void *lock, int error)
+int locked(const volatile void *lock, int error)
 {
     if (error)
         return note_refusal(error);
@@ -123,7 +110,7 @@ static int locked(const volatile void *lock, int error)
     return 0;
 }
 
-static void unlocking(const volatile void *lock)
+void unlocking(const volatile void *lock)
 {
     struct object *object = object_at(location_of(lock));
     clock_merge_task(&object->clock, running);
@@ -131,7 +118,7 @@ static void unlocking(const volatile void *lock)
     object->latest = event_of(&running->step);
 }
 
-static int acquired(const volatile void *object, int error)
+int acquired(const volatile void *object, int error)
 {
     if (!error)
         acquire(object);
@@ -149,7 +136,7 @@ static int took_unit(const sem_t *semaphore, int error)
 }
 
 // The library keeps no notes here, but gdb wants them.
-static int note_taker(const volatile void *object, int error)
+int note_taker(const volatile void *object, int error)
 {
     struct sync_header *header = (struct sync_header *)object;
     if (!error && record->plan.has_real_threads) {
@@ -176,9 +163,6 @@ static int note_taker(const volatile void *object, int error)
         return took_unit(object, note_taker(object, __real_##name arguments)); \
     }
 
-#define TIMED                    \
-    LEARN(sees_who_holds, true); \
-    see_deadline(time, CALL_SITE)
 #define AWAITS(kind, condition)                            \
     if (record->plan.is_timeless && object && (condition)) \
     await_free(kind, object, sizeof *object, object->state)
@@ -210,7 +194,7 @@ static const char *leavers_of(const volatile void *object)
     return (const char *)object + 2;
 }
 
-static void leave(const volatile void *object, size_t size)
+void leave_object(const volatile void *object, size_t size)
 {
     inspect_object(object, size, false);
     release(leavers_of(object));
@@ -238,7 +222,7 @@ static uint32_t note_polling(const pthread_barrier_t *barrier)
         if (!take_step_since(format, OP_DESTROY, (uintptr_t)object, 0, SITE)) \
             return __real_##name(object);                                     \
         inspect_object(object, sizeof *object, false);                        \
-        check_state(object->state);                                           \
+        check_object_state(object->state);                                    \
         check_unused(lock_word);                                              \
         note_event(object);                                                   \
         int error = __real_##name(object);                                    \
@@ -379,8 +363,8 @@ WRAP(int, sem_destroy, sem_t *semaphore)
 static void announce_spinlock(enum operation operation, const pthread_spinlock_t *lock,
                               uint32_t site)
 {
-    announce(operation, lock, sizeof *lock, site);
-    check_state(*lock);
+    announce_object(operation, lock, sizeof *lock, site);
+    check_object_state(*lock);
     note_spinlock_use(lock);
 }
 
@@ -422,163 +406,11 @@ WRAP(int, pthread_spin_destroy, pthread_spinlock_t *lock)
     if (!take_step_since(THIRD_FORMAT, OP_DESTROY, (uintptr_t)lock, 0, SITE))
         return __real_pthread_spin_destroy(lock);
     inspect_object(lock, sizeof *lock, false);
-    check_state(*lock);
+    check_object_state(*lock);
     check_unused(*lock);
     note_event(lock);
     int error = __real_pthread_spin_destroy(lock);
     if (!error && record->plan.checks_misuse)
         *lock = (int)OBJECT_DESTROYED; // the library leaves no mark
     return error;
-}
-
-// ---- Conditions ----
-
-static void retake(void *mutex)
-{
-    running->wait_mutex = running->condition = 0;
-    locked(mutex, note_taker(mutex, 0));
-    if (record->plan.method == METHOD_STATES)
-        touch_stack(owner_of_stack((uintptr_t)mutex) ?: running);
-}
-
-// Returns false if the library will refuse the call.
-static bool begin_condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex)
-{
-    inspect_object(mutex, sizeof *mutex, false);
-    note_role(condition, false);
-    running->wait_mutex = location_of(mutex);
-    check_wait(mutex);
-    if (__check_mutex_held(mutex) && plan_counts(THIRD_FORMAT)) {
-        running->wait_mutex = 0;
-        return false;
-    }
-    if (mutex->relocks)
-        assume(ASSUMES_WHOLE_UNLOCK, running->step.site, 0);
-    running->condition = record->plan.checks_memory ? location_of(condition) : 0;
-    unlocking(mutex);
-    return true;
-}
-
-// A thread that is cancelled in the wait also has the mutex again, for its clean-up handlers.
-#define WAITS(name, before, arguments, ...)               \
-    WRAP(int, name, __VA_ARGS__)                          \
-    {                                                     \
-        int error;                                        \
-        before;                                           \
-        running->offered_mutex = location_of(mutex);      \
-        ANNOUNCE(OP_WAIT, condition);                     \
-        if (!begin_condition_wait(condition, mutex))      \
-            return note_refusal(__real_##name arguments); \
-        pthread_cleanup_push(retake, mutex);              \
-        error = __real_##name arguments;                  \
-        if (running->condition)                           \
-            leave(condition, sizeof *condition);          \
-        pthread_cleanup_pop(true);                        \
-        return note_refusal(error);                       \
-    }
-
-// clang-format off
-WAITS(pthread_cond_wait, , (condition, mutex), pthread_cond_t *condition, pthread_mutex_t *mutex)
-WAITS(pthread_cond_timedwait, TIMED, (condition, mutex, time),
-      pthread_cond_t *condition, pthread_mutex_t *mutex, when time)
-WAITS(pthread_cond_clockwait, TIMED, (condition, mutex, clock, time),
-      pthread_cond_t *condition, pthread_mutex_t *mutex, clockid_t clock, when time)
-
-static void note_if_unheard(const pthread_cond_t *condition)
-// clang-format on
-{
-    note_role(condition, true);
-    if (condition->header.word == 0)
-        running->step.result = RESULT_UNHEARD;
-}
-
-WRAP(int, pthread_cond_signal, pthread_cond_t *condition)
-{
-    ANNOUNCE(OP_SIGNAL, condition);
-    note_if_unheard(condition);
-    return __real_pthread_cond_signal(condition);
-}
-
-WRAP(int, pthread_cond_broadcast, pthread_cond_t *condition)
-{
-    ANNOUNCE(OP_BROADCAST, condition);
-    note_if_unheard(condition);
-    return __real_pthread_cond_broadcast(condition);
-}
-
-// ---- Barriers, once, and the locks of streams ----
-
-// A fast thread may arrive for the next round before a slow one has left, so rounds take turns
-// with two clocks.
-WRAP(int, pthread_barrier_wait, pthread_barrier_t *barrier)
-{
-    ANNOUNCE(OP_BARRIER, barrier);
-    if (barrier->header.count == 0)
-        found_uninitialised();
-    const char *round = (const char *)barrier + barrier->header.word % 2;
-    release(round);
-    int result = __real_pthread_barrier_wait(barrier);
-    acquire(round);
-    leave(barrier, sizeof *barrier);
-    if (record->plan.is_timeless && barrier->header.count &&
-        barrier->arrivals == barrier->departures)
-        barrier->header.word = barrier->arrivals = barrier->departures =
-            0; // or no state would repeat
-    return result;
-}
-
-static void end_once_routine(void *once)
-{
-    if (record->plan.is_proof) // a call that comes before this step waits, and a later one does not
-        take_step(OP_BROADCAST, (uintptr_t)once, 0, 0);
-    release(once);
-}
-
-static void run_once_routine(void)
-{
-    void *once = (void *)running->step.address;
-    acquire(once); // an earlier try may have been cancelled
-    pthread_cleanup_push(end_once_routine, once);
-    running->once_routine();
-    pthread_cleanup_pop(true);
-}
-
-WRAP(int, pthread_once, pthread_once_t *once, void (*routine)(void))
-{
-    announce(OP_ONCE, once, sizeof *once, SITE);
-    running->once_routine = routine;
-    return acquired(once, __real_pthread_once(once, run_once_routine));
-}
-
-static void announce_stream_lock(enum operation operation, const FILE *file, uint32_t site)
-{
-    announce(operation, file, 1, site);
-    __explore_check_stream(file);
-    if (file == &__standard_streams[1] || file == &__standard_streams[2])
-        on_console_changed();
-}
-
-WRAP(void, flockfile, FILE *file)
-{
-    announce_stream_lock(OP_LOCK, file, SITE);
-    __real_flockfile(file);
-    acquire(file);
-}
-
-WRAP(int, ftrylockfile, FILE *file)
-{
-    announce_stream_lock(OP_TRY_LOCK, file, SITE);
-    if (has_sibling(running)) // it could find another inside printf, which is one step
-        miss_call("ftrylockfile", CALL_SITE);
-    return acquired(file, __real_ftrylockfile(file));
-}
-
-WRAP(void, funlockfile, FILE *file)
-{
-    announce(OP_UNLOCK, file, 1, SITE);
-    uint32_t owner = file->lock.header.word & MUTEX_OWNER;
-    if (record->plan.checks_memory && this_process == run->processes)
-        check_unlock(owner, owner == current_thread()->id);
-    release(file);
-    __real_funlockfile(file);
 }
