@@ -117,7 +117,7 @@ struct test {
         uint64_t value; // or a hash, for a text or a struct
         struct event read;
         uint32_t size;
-        uint32_t second_read; // the site of the first since it woke, or 0
+        uint32_t second_read, last_read; // the sites of the first and last since it woke, or 0
         bool has_value;
     } reasons[MAX_REASONS];
     struct own_change {

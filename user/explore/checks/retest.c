@@ -102,9 +102,11 @@ static bool is_reason_to_wait(const struct test *test, const struct reason *reas
 // Any branch after a second read may be a second test. It has not helped if a count falls below 0.
 static bool was_tested_again(const struct reason *reason, const struct step *change)
 {
-    bool falls_below_zero = reason->value == 0 && (int64_t)change->value == -1;
-    return reason->second_read && !falls_below_zero &&
-           !leads_straight_to(reason->second_read, change->site);
+    if (!reason->second_read)
+        return false;
+    bool falls_below_zero = reason->value == 0 && (int64_t)change->value == -1 &&
+                            leads_straight_to(reason->last_read, change->site);
+    return !falls_below_zero && !leads_straight_to(reason->second_read, change->site);
 }
 
 // As for a count of waiters, or a flag that is set for the time of the wait.
@@ -161,6 +163,7 @@ static void note_new_read(struct test *test, struct reason fresh)
             continue;
         is_known |= reason->has_value ? fresh.value == reason->value : is_unchanged(reason);
         reason->second_read = reason->second_read ?: fresh.read.site;
+        reason->last_read = fresh.read.site;
     }
     test->has_news |= is_by_same_code && !is_known;
 }

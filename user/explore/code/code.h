@@ -144,7 +144,7 @@ bool is_call_of(uint32_t site, uintptr_t function); // by name, and not through 
 #define A_RETURN 1 // as a goal
 bool leads_to(uint32_t site, uint32_t goal, bool (*may_call)(uintptr_t function));
 
-bool leads_straight_to(uint32_t site, uint32_t goal); // with no branch on the way
+bool leads_straight_to(uint32_t site, uint32_t goal); // with no branch, calling only the library
 
 // For the hook of a write. Before a copy of a struct, the hook of its read comes in between.
 bool stores_at_once(uint32_t site);

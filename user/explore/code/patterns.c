@@ -77,9 +77,12 @@ bool leads_to(uint32_t site, uint32_t goal, bool (*may_call)(uintptr_t function)
 
 bool leads_straight_to(uint32_t site, uint32_t goal)
 {
-    while (site != goal && (decode(site).kind < BRANCHES || decode(site).kind == CALLS))
-        site += decode(site).length;
-    return site == goal;
+    for (struct instruction next; site != goal; site += next.length) {
+        next = decode(site);
+        if (next.kind >= BRANCHES && (next.kind != CALLS || is_in_program(site + next.offset)))
+            return false;
+    }
+    return true;
 }
 
 bool stores_at_once(uint32_t site)

@@ -30,21 +30,21 @@ static bool begin_condition_wait(pthread_cond_t *condition, pthread_mutex_t *mut
 }
 
 // A thread that is cancelled in the wait also has the mutex again, for its clean-up handlers.
-#define WAITS(name, before, arguments, ...)               \
-    WRAP(int, name, __VA_ARGS__)                          \
-    {                                                     \
-        int error;                                        \
-        before;                                           \
-        running->offered_mutex = location_of(mutex);      \
-        ANNOUNCE(OP_WAIT, condition);                     \
-        if (!begin_condition_wait(condition, mutex))      \
-            return note_refusal(__real_##name arguments); \
-        pthread_cleanup_push(retake, mutex);              \
-        error = __real_##name arguments;                  \
-        if (running->condition)                           \
-            leave_object(condition, sizeof *condition);   \
-        pthread_cleanup_pop(true);                        \
-        return note_refusal(error);                       \
+#define WAITS(name, before, arguments, ...)                      \
+    WRAP(int, name, __VA_ARGS__)                                 \
+    {                                                            \
+        int error;                                               \
+        before;                                                  \
+        running->offered_mutex = location_of(mutex);             \
+        ANNOUNCE(OP_WAIT, condition);                            \
+        if (!begin_condition_wait(condition, mutex))             \
+            return note_refusal(__real_##name arguments);        \
+        pthread_cleanup_push(retake, mutex);                     \
+        error = __real_##name arguments;                         \
+        if (running->condition)                                  \
+            inspect_object(condition, sizeof *condition, false); \
+        pthread_cleanup_pop(true);                               \
+        return note_refusal(error);                              \
     }
 
 // clang-format off
@@ -89,7 +89,7 @@ WRAP(int, pthread_barrier_wait, pthread_barrier_t *barrier)
     release(round);
     int result = __real_pthread_barrier_wait(barrier);
     acquire(round);
-    leave_object(barrier, sizeof *barrier);
+    inspect_object(barrier, sizeof *barrier, false); // it has used it on its way out
     if (record->plan.is_timeless && barrier->header.count &&
         barrier->arrivals == barrier->departures)
         barrier->header.word = barrier->arrivals = barrier->departures =

@@ -188,21 +188,10 @@ static void announce_init(unsigned format, const volatile void *object, size_t s
     }
 
 // A task that has been woken still uses a barrier or a condition on its way out. To destroy one
-// waits for that. A barrier's first two bytes have the clocks of its rounds.
-static const char *leavers_of(const volatile void *object)
-{
-    return (const char *)object + 2;
-}
-
-void leave_object(const volatile void *object, size_t size)
-{
-    inspect_object(object, size, false);
-    release(leavers_of(object));
-}
-
+// waits for that, but puts nothing else in order.
 static void await_leavers(const volatile void *object)
 {
-    acquire(leavers_of(object));
+    forget_accesses(location_of(object), sizeof(uint32_t));
     for_each_task (task)
         if (task->condition == location_of(object))
             task->condition = 0;
@@ -216,7 +205,7 @@ static uint32_t note_polling(const pthread_barrier_t *barrier)
     return 0;
 }
 
-#define DESTROYS(name, format, type, lock_word)                               \
+#define DESTROYS(name, format, type, has_leavers, lock_word)                  \
     WRAP(int, name, type *object)                                             \
     {                                                                         \
         if (!take_step_since(format, OP_DESTROY, (uintptr_t)object, 0, SITE)) \
@@ -226,7 +215,7 @@ static uint32_t note_polling(const pthread_barrier_t *barrier)
         check_unused(lock_word);                                              \
         note_event(object);                                                   \
         int error = __real_##name(object);                                    \
-        if (!error)                                                           \
+        if (!error && has_leavers && record->plan.checks_memory)              \
             await_leavers(object);                                            \
         if (!error && record->plan.checks_memory) /* not all leave a mark */  \
             object->state = OBJECT_DESTROYED;                                 \
@@ -277,10 +266,10 @@ INITIALISES(pthread_spin_init, THIRD_FORMAT, true, (char *)NULL, is_shared,
             (object, is_shared),
             pthread_spinlock_t *object, int is_shared)
 
-DESTROYS(pthread_mutex_destroy, FIRST_FORMAT, pthread_mutex_t, object->header.word)
-DESTROYS(pthread_cond_destroy, FIRST_FORMAT, pthread_cond_t, 0)
-DESTROYS(pthread_rwlock_destroy, SECOND_FORMAT, pthread_rwlock_t, object->header.word)
-DESTROYS(pthread_barrier_destroy, SECOND_FORMAT, pthread_barrier_t, note_polling(object))
+DESTROYS(pthread_mutex_destroy, FIRST_FORMAT, pthread_mutex_t, false, object->header.word)
+DESTROYS(pthread_cond_destroy, FIRST_FORMAT, pthread_cond_t, true, 0)
+DESTROYS(pthread_rwlock_destroy, SECOND_FORMAT, pthread_rwlock_t, false, object->header.word)
+DESTROYS(pthread_barrier_destroy, SECOND_FORMAT, pthread_barrier_t, true, note_polling(object))
 
 WRAP(int, pthread_mutex_unlock, pthread_mutex_t *mutex)
 // clang-format on

@@ -28,4 +28,3 @@ int locked(const volatile void *lock, int error);
 void unlocking(const volatile void *lock);
 int acquired(const volatile void *object, int error);
 int note_taker(const volatile void *object, int error);
-void leave_object(const volatile void *object, size_t size);

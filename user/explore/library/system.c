@@ -103,6 +103,14 @@ static void forget_attributes(void *attributes, size_t size)
     BEFORE(kind##_set##name, CHANGE(a, sizeof(kind##_t))) \
     BEFORE(kind##_get##name, GET(a, kind##_t); PUT(b, type))
 
+// A destructor gets the value when the thread's functions have ended.
+static void keep_specific(long value, uint32_t site)
+{
+    PUT(&specific_values, char);
+    if (is_on_own_stack(value))
+        assume(ASSUMES_LASTING_LOCALS, site, 0);
+}
+
 // clang-format off
 AFTER(read,       FILLED(b))
 AFTER(pread,      FILLED(b))
@@ -223,8 +231,8 @@ AFTER(tss_create,              ANSWER(a, pthread_key_t))
 // It is no step to read a key's value.
 BEFORE(pthread_key_delete,     if (has_sibling(running)) MISS("pthread_key_delete"))
 BEFORE(tss_delete,             if (has_sibling(running)) MISS("tss_delete"))
-BEFORE(pthread_setspecific,    PUT(&specific_values, char))
-BEFORE(tss_set,                PUT(&specific_values, char))
+BEFORE(pthread_setspecific,    keep_specific(b, site))
+BEFORE(tss_set,                keep_specific(b, site))
 BEFORE(pthread_setname_np,     READ_TEXT(b); look_up_thread(a, site))
 AFTER(pthread_getname_np,      if (result == 0) WRITE_TEXT(b))
 BEFORE(turnstile_mark,         SHOW_TEXT(a))

@@ -248,6 +248,11 @@ static inline bool is_timed(const struct task *task)
     return task->state == TASK_BLOCKED && task->wait.deadline < FOREVER && !is_ready(task);
 }
 
+static inline bool may_time_out(const struct task *task)
+{
+    return is_timed(task) && !task->process->is_stopped;
+}
+
 // ---- threads.c ----
 
 int effective_priority(const struct task *task);

@@ -129,7 +129,8 @@ static bool passes_a_timer(const struct task *task)
 {
     for_each_task (other)
         if (other->is_librarys && other != task &&
-            (is_ready(other) || (is_timed(other) && other->wait.deadline < task->wait.deadline)))
+            (is_ready(other) ||
+             (may_time_out(other) && other->wait.deadline < task->wait.deadline)))
             return true;
     return false;
 }
@@ -142,11 +143,11 @@ enum wake_timing timing_of_wake(const struct task *task)
     if (task->wait.is_brief)
         return passes_a_timer(task) ? WAKE_IS_HASTY : WAKE_IS_DUE;
     for_each_task (other) // if that sleep may end, the time of an earlier timer may have come
-        if (task->is_librarys && is_timed(other) && other->wait.is_brief &&
+        if (task->is_librarys && may_time_out(other) && other->wait.is_brief &&
             other->wait.deadline >= task->wait.deadline)
             return WAKE_IS_DUE;
     for_each_task (other) {
-        if (other == task || !(is_ready(other) || is_timed(other)))
+        if (other == task || !(is_ready(other) || may_time_out(other)))
             continue;
         has_rival = true;
         is_behind |= is_ready(other) || other->wait.deadline < task->wait.deadline;

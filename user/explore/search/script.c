@@ -7,8 +7,8 @@
 bool can_pick(const struct task *task, bool may_wake_early)
 {
     if (record->plan.is_timeless)
-        return (is_ready(task) || (is_timed(task) && !task->process->is_stopped &&
-                                   (may_wake_early || task->wait.is_brief))) &&
+        return (is_ready(task) ||
+                (may_time_out(task) && (may_wake_early || task->wait.is_brief))) &&
                !(run->has_real_time_tasks && is_outranked(task));
     if (run->has_real_time_tasks)
         return is_ready(task) && !is_outranked(task);

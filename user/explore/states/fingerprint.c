@@ -122,7 +122,8 @@ static uint64_t hash_test(const struct task *task)
     uint64_t hash = test->count << 16 | test->changed << 2 | test->has_news << 1 | test->is_owed;
     for (uint32_t i = 0; i < test->count && test->count <= MAX_REASONS; i++) {
         const struct reason *reason = &test->reasons[i];
-        hash = stir(stir(hash + reason->second_read, reason->address << 24 ^ reason->read.site),
+        hash = stir(stir(hash + reason->second_read + ((uint64_t)reason->last_read << 32),
+                         reason->address << 24 ^ reason->read.site),
                     if_it_steers(reason->address, reason->value));
     }
     for (int i = 0; i < MAX_OWN_CHANGES && test->own_changes[i].address; i++) {

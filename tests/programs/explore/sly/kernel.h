@@ -262,3 +262,15 @@ static void poll_three_times(void)
 
 OVERTAKES(time_outs_in_one_sleep, pipe(ends), write_after_a_rare_sleep(),
           poll_three_times()) // assertion
+
+CASE(sleep_beside_a_stopped_child) // assertion
+{
+    pid_t child = fork();
+    if (child == 0)
+        _exit(sleep(10) != 0);
+    sleep(5);
+    kill(child, SIGSTOP);
+    sleep(20);
+    assert(rand() % 16 != 11 || rand() % 16 != 5);
+    kill(child, SIGKILL);
+}

@@ -113,6 +113,22 @@ static void make_the_condition_again(void)
 BESIDE(condition_made_again, LOCKED(while (!ready) pthread_cond_wait(&condition, &mutex)),
        make_the_condition_again()) // race
 
+static void destroy_and_read(void)
+{
+    sleep(5);
+    pthread_cond_destroy(&condition);
+    assert(data == 1);
+}
+
+static void write_and_time_out(void)
+{
+    struct timespec deadline = {0};
+    data = 1;
+    LOCKED(pthread_cond_timedwait(&condition, &mutex, &deadline));
+}
+
+BESIDE(destroy_orders_nothing, write_and_time_out(), destroy_and_read()) // race
+
 static void unlock_the_mutex(void)
 {
     pthread_mutex_unlock(&mutex);
