@@ -14,7 +14,8 @@ struct access {
     uint32_t site, number;
     uint16_t task;
     uint8_t operation;
-    uint8_t bytes; // of its word, a bit for each
+    uint8_t bytes;     // of its word, a bit for each
+    bool is_by_waiter; // at a condition or a barrier
 };
 
 struct chunk {
@@ -36,6 +37,7 @@ void check_for_race(const struct step *step); // the same, but not whether it ma
 bool has_accessed_since(const struct step *step, uint32_t number);
 
 // For memory that starts a new life.
+void forget_waiters(location object); // their accesses to it
 void forget_accesses(location start, size_t size);
 
 // ---- heap.c, stacks.c and memory.c ----

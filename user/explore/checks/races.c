@@ -143,7 +143,9 @@ static void check_word(const struct step *step, location word, uint8_t bytes)
     if (!access)
         return;
     run->spare_accesses = access->next;
-    *access = (struct access){NULL, step->site, step->number, step->task, step->operation, bytes};
+    bool is_by_waiter = running->step.operation == OP_WAIT || running->step.operation == OP_BARRIER;
+    *access = (struct access){NULL,  step->site,  step->number, step->task, step->operation,
+                              bytes, is_by_waiter};
     *link = access;
 }
 
@@ -177,6 +179,17 @@ bool has_accessed_since(const struct step *step, uint32_t number)
             (own->operation == step->operation || own->operation == OP_WRITE))
             return true;
     return false;
+}
+
+void forget_waiters(location object)
+{
+    struct chunk *chunk = find_chunk(object);
+    for (struct access **link = chunk ? &chunk->words[object % CHUNK_SIZE / 8] : NULL;
+         link && *link;)
+        if ((*link)->is_by_waiter)
+            drop(link);
+        else
+            link = &(*link)->next;
 }
 
 void forget_accesses(location start, size_t size)

@@ -191,7 +191,7 @@ static void announce_init(unsigned format, const volatile void *object, size_t s
 // waits for that, but puts nothing else in order.
 static void await_leavers(const volatile void *object)
 {
-    forget_accesses(location_of(object), sizeof(uint32_t));
+    forget_waiters(location_of(object));
     for_each_task (task)
         if (task->condition == location_of(object))
             task->condition = 0;

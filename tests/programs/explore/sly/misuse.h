@@ -129,6 +129,17 @@ static void write_and_time_out(void)
 
 BESIDE(destroy_orders_nothing, write_and_time_out(), destroy_and_read()) // race
 
+static void signal_and_let_go(void)
+{
+    pthread_cond_signal(&condition);
+    if (atomic_fetch_add_explicit(&flag, 1, memory_order_relaxed) == 0)
+        return;
+    pthread_cond_destroy(&condition);
+    pthread_cond_init(&condition, NULL);
+}
+
+TWICE(destroy_keeps_a_signal, signal_and_let_go()) // race
+
 static void unlock_the_mutex(void)
 {
     pthread_mutex_unlock(&mutex);
