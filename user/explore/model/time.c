@@ -138,7 +138,7 @@ static bool passes_a_timer(const struct task *task)
 enum wake_timing timing_of_wake(const struct task *task)
 {
     bool has_rival = false, is_behind = false, has_old_rival = false;
-    if (is_ready(task))
+    if (is_ready(task) || (record->plan.runs_clock && task->wait.deadline < run->now))
         return WAKE_IS_DUE;
     if (task->wait.is_brief)
         return passes_a_timer(task) ? WAKE_IS_HASTY : WAKE_IS_DUE;

@@ -274,3 +274,16 @@ CASE(sleep_beside_a_stopped_child) // assertion
     assert(rand() % 16 != 11 || rand() % 16 != 5);
     kill(child, SIGKILL);
 }
+
+CASE(sleep_over_in_a_stop) // assertion
+{
+    pid_t child = fork();
+    if (child == 0)
+        _exit(sleep(6) != 0);
+    sleep(4);
+    kill(child, SIGSTOP);
+    sleep(8);
+    kill(child, SIGCONT);
+    if (waitpid(child, NULL, WNOHANG) == child)
+        assert(rand() % 16 != 11 || rand() % 16 != 5);
+}
