@@ -109,7 +109,7 @@ CASE(alarms)
     signal(SIGALRM, ring);
     for (int i = 0; i < 2; i++) {
         alarm(1);
-        sleep(2);
+        sleep(1);
     }
     alarm(0);
     printf("%d\n", rings);

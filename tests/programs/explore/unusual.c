@@ -31,5 +31,7 @@ THREAD(add_locked)
 #include "unusual/memory.h"
 #include "unusual/atomics.h"
 #include "unusual/processes.h"
+#include "unusual/files.h"
+#include "unusual/time.h"
 #include "unusual/calls.h"
 #include "unusual/weak.h"

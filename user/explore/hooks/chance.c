@@ -121,6 +121,8 @@ void tell_time(void *out, size_t size, bool returns_it, uint32_t site)
         return;
     if (record->plan.runs_clock && has_rivals())
         take_step(OP_ASK, 0, 0, site);
+    while (plan_counts(THIRD_FORMAT) && has_late_timer())
+        take_step(OP_YIELD, 0, 0, site);
     if (out && record->plan.method == METHOD_STATES)
         learn_seconds(location_of(out));
     see_write(out, out ? size : 0, site);

@@ -12,6 +12,7 @@
 
 #define BRIEF_SLEEP (3 * SECOND)
 #define BRIEF_TIMEOUT (100 * MILLISECOND)
+#define LATE (100 * MILLISECOND) // no timer fires later than this
 
 // After so many steps of others, a brief wait is over. A long one lasts LONG_FACTOR times that.
 #define QUIET_PATIENCE 20 // if they change nothing
@@ -125,6 +126,17 @@ void check_timeout_is_fair(void)
 }
 
 // A thread may be slow, but a timer is not.
+bool has_late_timer(void)
+{
+    for_each_task (task) {
+        bool is_due = task->wait.deadline < run->now && run->now - task->wait.deadline > LATE;
+        bool was_set = is_ready(task) && task->wait.result != -ETIMEDOUT; // just now
+        if (task->is_librarys && (is_ready(task) || may_time_out(task)) && (is_due || was_set))
+            return true;
+    }
+    return false;
+}
+
 static bool passes_a_timer(const struct task *task)
 {
     for_each_task (other)

@@ -112,6 +112,59 @@ AWAITS(if_around_do_while, if (!ready) do wait_once(); while (!ready))
 AWAITS(wait_as_a_mere_hint, if (!ready) wait_once(); data++)
 AWAITS(time_out_is_handled, wait_until_a_deadline())
 
+THREAD(take_turn_by_name)
+{
+    pthread_mutex_lock(&mutex);
+    if (data < 3) {
+        while (strcmp(text, "mine"))
+            pthread_cond_wait(&condition, &mutex);
+        data++;
+    }
+    pthread_mutex_unlock(&mutex);
+    return NULL;
+}
+
+static void await_own_turn(void)
+{
+    while (strcmp(text, "mine"))
+        pthread_cond_wait(&condition, &mutex);
+}
+
+THREAD(take_turn_in_a_helper)
+{
+    LOCKED(if (data < 3)(await_own_turn(), data++));
+    return NULL;
+}
+
+CASE(while_round_a_call)
+{
+    start(take_turn_by_name);
+    start(take_turn_in_a_helper);
+    LOCKED(strcpy(text, "mine"));
+    pthread_cond_broadcast(&condition);
+    join_all();
+}
+
+THREAD(count_while_idle)
+{
+    for (int stops = 0; !stops;) {
+        pthread_mutex_lock(&mutex);
+        if (!(stops = ready)) {
+            data++;
+            assert(data == 1);
+            pthread_cond_wait(&condition, &mutex);
+            data--;
+        }
+        pthread_mutex_unlock(&mutex);
+    }
+    return NULL;
+}
+
+CASE(looks_at_its_count_of_waiters)
+{
+    run_both(count_while_idle, announce);
+}
+
 // ---- Threads that wait for ever, by design ----
 
 THREAD(lead_and_work)
