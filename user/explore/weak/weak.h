@@ -103,7 +103,7 @@ struct stale_load {
     bool sender_releases, receiver_acquires;
 };
 
-// ---- stores.c ----
+// ---- stores.c and history.c ----
 
 // Each is called in the open step. For an access, the variable holds the value that has been chosen
 // for it until the step closes. `expected` is for a compare-and-swap.
