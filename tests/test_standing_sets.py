@@ -18,6 +18,11 @@ ASSUMED = {"steered_by_rand": "rand", "steered_by_the_time": "time|clock",
            **dict.fromkeys(["semaphore_not_shared", "mutex_not_shared", "spinlock_never_made"],
                            "Linux, where the object at misuse.h")}
 
+# What the proof of a sound program must say that it has assumed.
+NAMED = [("prints_into_a_pipe", "needs fflush"), ("prints_in_a_handler", "not safe in a signal"),
+         ("polls_the_input_and_a_pipe", "always ready"),
+         ("polls_the_input_and_a_pipe", "at one moment")]
+
 
 def cases_of(program):
     """Each case's name, and the comment after it."""
@@ -43,6 +48,7 @@ def test_sound_programs_are_proved(script):
     assert len(cases) >= 40
     found = search_cases(script, f"--all {LIMIT}", "unusual", cases)
     assert verdicts_other_than("proved", found) == {}
+    assert [pair for pair in NAMED if pair[1] not in str(found[pair[0]]["assumptions"])] == []
     assert [case for case in ("retest_by_goto", "wait_as_a_mere_hint")
             if "`while`" in str(found[case]["assumptions"])] == ["wait_as_a_mere_hint"]
 

@@ -102,6 +102,7 @@ void note_event(const volatile void *object);    // it has been locked, unlocked
 void found_destroyed(void);
 void found_uninitialised(void);
 void check_mutex_unlock(const pthread_mutex_t *mutex);
+void check_original(uint32_t lock_word); // and no copy of a lock that was held
 void check_unlock(bool is_held, bool is_held_by_caller);
 void check_wait(const pthread_mutex_t *mutex);
 void check_unused(uint32_t lock_word); // for a destroy or an init; 0 if it is no lock

@@ -31,6 +31,14 @@ void found_uninitialised(void)
         found(MISUSE_UNINITIALISED, (struct step){0});
 }
 
+// It looks held, though nobody has locked it. In a child that is no fault: it may be inherited.
+void check_original(uint32_t lock_word)
+{
+    if (lock_word && !latest_on(running->step.object).number && this_process == run->processes &&
+        !record->outcome.lost_accesses)
+        found_uninitialised();
+}
+
 void check_unlock(bool is_held, bool is_held_by_caller)
 {
     if (!is_held || !is_held_by_caller)
@@ -49,6 +57,7 @@ static bool may_unlock(const pthread_mutex_t *mutex)
 
 void check_mutex_unlock(const pthread_mutex_t *mutex)
 {
+    check_original(mutex->header.word);
     if (!may_unlock(mutex))
         check_unlock(mutex->header.word, false);
 }
@@ -79,6 +88,8 @@ void check_unused(uint32_t lock_word)
 {
     const struct step *step = &running->step;
     struct step latest = latest_on(step->object);
+    if (step->operation == OP_DESTROY)
+        check_original(lock_word);
     if (lock_word && latest.number &&
         (step->operation == OP_DESTROY || is_still_held(&latest, lock_word)))
         found(MISUSE_END_HELD, latest);

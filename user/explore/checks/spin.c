@@ -152,9 +152,11 @@ static bool is_refused_beside_locking(const struct task *task)
 // Its holder's loop unlocks it on each round, so the task has only been unlucky.
 static bool waits_for_passing_lock(const struct task *task)
 {
-    const struct task *holder = task->state == TASK_BLOCKED ? lock_holder(task) : NULL;
-    return holder && holder->spin->is_looping &&
-           object_at(task->wait.object)->latest.number > holder->spin->steps_before_probes;
+    if (task->state != TASK_BLOCKED || !(task->wait.kind == WAIT_RWLOCK || lock_holder(task)))
+        return false;
+    struct event latest = object_at(task->wait.object)->latest;
+    const struct task *holder = lock_holder(task) ?: &tasks[latest.task];
+    return holder->spin->is_looping && latest.number > holder->spin->steps_before_probes;
 }
 
 static void end_if_all_loop(void)

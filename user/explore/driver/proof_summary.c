@@ -17,6 +17,11 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
     [ASSUMES_DRAW_VALUES] =
         "rand steers the program at %s, and only its remainder matters: each one was tried.",
     [ASSUMES_DEVICE_BYTES] = "A device is read at %s, and only one sequence of bytes was tried.",
+    [ASSUMES_READY_INPUT] =
+        "The input that is used at %s is always ready, and comes one line at a time.",
+    [ASSUMES_FLUSHED_LINES] =
+        "It is not run on Linux, where stdout at %s needs fflush, and may be written in pieces.",
+    [ASSUMES_WHOLE_POLL] = "The call at %s looks at all its descriptors at one moment.",
     [ASSUMES_CLOCK] = "The time steers the program at %s, and only one clock was tried.",
     [ASSUMES_ID] = "A process id, thread id or CPU number is used at %s, and only one was tried.",
     [ASSUMES_FRESH_ADDRESSES] =
@@ -32,6 +37,8 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
         "It is not run on Linux, where the object at %s needs an init, or a process-shared one.",
     [ASSUMES_RESTORED_ERRNO] =
         "It is not run on Linux, where a handler's change to errno lasts. Save and restore errno.",
+    [ASSUMES_SAFE_HANDLER] =
+        "It is not run on Linux, where the call at %s is not safe in a signal handler.",
     [ASSUMES_CANCEL_POINTS] =
         "A thread is not cancelled in printf or the rest of <stdio.h>, though Linux may do that.",
     [ASSUMES_NO_BUS_ERROR] = "The mapping from %s is not used beyond the end of its file.",
@@ -94,7 +101,7 @@ static void print_assumptions(void)
     if (!record->plan.has_freedoms)
         print_assumption("Waiters wake in order of arrival, and only when signalled.", 0, &count);
     if (record->plan.races == RACES_IGNORED)
-        print_assumption("Each access is indivisible, and so is each call of the library.", 0,
+        print_assumption("Each access, copy of a struct and call of the library is indivisible.", 0,
                          &count);
 }
 

@@ -15,6 +15,10 @@ static void retake(void *mutex)
 static bool begin_condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex)
 {
     inspect_object(mutex, sizeof *mutex, false);
+    if (mutex->state == OBJECT_DESTROYED || mutex->state == UNWRITTEN) {
+        running->step.object = location_of(mutex); // for the report
+        check_object_state(mutex->state);
+    }
     note_role(condition, false);
     running->wait_mutex = location_of(mutex);
     check_wait(mutex);

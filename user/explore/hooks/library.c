@@ -5,6 +5,24 @@
 
 #include <errno.h>
 
+// A handler's steps take the place of the call's, which the call's hook has yet to look at.
+static void interrupt_call(bool has_ended_a_wait)
+{
+    struct step call = running->step;
+    call.number = 0; // a count of steps on the stack would keep states apart
+    running->step.is_held_up = true;
+    run_handlers(has_ended_a_wait);
+    if (running->step.is_held_up) {
+        running->step.is_held_up = call.is_held_up;
+    } else if (!is_access(call.operation) && plan_counts(THIRD_FORMAT)) {
+        close_step();
+        running->step = call;
+        running->step.number = running->steps;
+        running->step.is_held_up = false;
+        running->step.was_interrupted = true;
+    }
+}
+
 long __explore_syscall(long number, const long arguments[7])
 {
     if (!running || (is_at_stop && number != SYS_grow_heap))
@@ -16,7 +34,7 @@ long __explore_syscall(long number, const long arguments[7])
         note_use(location_of((void *)arguments[0]), sizeof(uint32_t), true);
     long result = answer_call(number, arguments);
     if (this_process->pending && !is_at_stop)
-        run_handlers(result == -EINTR);
+        interrupt_call(result == -EINTR);
     return result;
 }
 
@@ -26,6 +44,8 @@ void __explore_use_library(struct __lock *lock)
 {
     if (!running || !record->plan.is_timeless || is_at_stop || running->is_in_object)
         return;
+    if (running->is_in_handler)
+        assume(ASSUMES_SAFE_HANDLER, program_site(), 0);
     bool is_console = lock == &__standard_streams[1].lock || lock == &__standard_streams[2].lock;
     bool is_stream = lock != LIBRARY_LOCK && (lock->inherits || is_console);
     if (is_stream && !is_console)

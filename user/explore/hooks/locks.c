@@ -192,6 +192,8 @@ static void announce_init(unsigned format, const volatile void *object, size_t s
 static void await_leavers(const volatile void *object)
 {
     forget_waiters(location_of(object));
+    for (int round = 0; round < 2; round++) // a barrier's clocks
+        clock_clear(clock_at(location_of(object) + round));
     for_each_task (task)
         if (task->condition == location_of(object))
             task->condition = 0;
@@ -291,6 +293,7 @@ WRAP(int, pthread_rwlock_unlock, pthread_rwlock_t *lock)
     const struct thread *self = current_thread();
     uint32_t *read_locks = read_locks_on(lock);
     bool may_be_inherited = this_process != run->processes || !record->plan.checks_memory;
+    check_original(lock->header.word);
     check_unlock(lock->header.word & ~RWLOCK_WAITERS,
                  is_written ? lock->header.taker == self->id
                             : *read_locks || (may_be_inherited && self->read_locks));

@@ -207,7 +207,7 @@ WRAP(void, __assert_func, const char *file, int line, const char *function, cons
 // A handler that exits must not hide a failed assertion, an abort or a division by zero.
 WRAP(void, __die_of, int signal, int code, void *address)
 {
-    if (running && plan_counts(THIRD_FORMAT))
-        this_process->caught &= ~SIGNAL_BIT(signal);
+    if (running && !is_at_stop && plan_counts(THIRD_FORMAT))
+        end_with_signal(signal);
     __real___die_of(signal, code, address);
 }

@@ -63,6 +63,7 @@ long give_input(int descriptor, bool is_terminal, char *buffer, size_t size)
 {
     uint64_t *position = &record->outcome.input_length;
     size_t count = 0;
+    on_input_used();
     while (count < size && (count == 0 || buffer[count - 1] != '\n')) {
         if (*position == record->input_length && !record->input_has_ended)
             fetch_input(descriptor, is_terminal);

@@ -79,6 +79,9 @@ void on_fatal_signal(void);              // of the running task's, which ends ot
 void on_processes_watched(void);         // by a lock on a file, or by asking who uses an object
 void on_losing_mappings(void);           // some or all, in a moment
 void on_file_used(location file, int descriptor);
+void on_input_used(void);
+void on_stdout_redirected(void); // the stream has written to a pipe or a file
+void on_several_polled(void);
 void on_device_read(void);
 void on_buffer_read(uintptr_t address, size_t size); // by a later part of a long write
 void on_mapped(uintptr_t address, size_t length);

@@ -168,7 +168,10 @@ static long try_poll(struct poll_entry *entries, long count)
     long result = turnstile_syscall(SYS_poll, entries, count, 0), ready = 0;
     for (long i = 0; result >= 0 && i < count; i++) {
         struct file_info file;
-        if (get_info(entries[i].descriptor, &file) && is_standard_file(&file))
+        bool is_console = get_info(entries[i].descriptor, &file) && is_standard_file(&file);
+        if (is_console && entries[i].wanted & READY_TO_READ)
+            on_input_used();
+        if (is_console)
             entries[i].ready = (short)(entries[i].wanted & (READY_TO_READ | READY_TO_WRITE));
         else if (entries[i].ready & ~NOT_OPEN)
             clock_merge(&running->clock, clock_at(whole_file(entries[i].descriptor)));
@@ -182,6 +185,8 @@ static long try_poll(struct poll_entry *entries, long count)
 long poll_files(struct poll_entry *entries, long count, uint64_t deadline)
 {
     take_step(count ? OP_POLL : OP_SLEEP, 0, 0, program_site());
+    if (count > 1 && has_rivals())
+        on_several_polled();
     long result;
     while ((result = try_poll(entries, count)) == 0 && deadline > run->now) {
         int error = block(count ? WAIT_POLL : WAIT_SLEEP, count ? &run->transfers : NULL, deadline);

@@ -1,6 +1,7 @@
 // Files. They are real, but each run has its own copy of them all. A call that another task could
 // notice is a step.
 #include "user/explore/model/files.h"
+#include "user/lib/stdio/stream.h"
 
 #include <errno.h>
 
@@ -229,6 +230,8 @@ static long descriptor_call(long number, const long arguments[7])
     }
     if (is_standard_file(&file))
         return standard_file_call(number, arguments, file);
+    if (number == SYS_write && (char *)arguments[1] == __standard_streams[1].buffer)
+        on_stdout_redirected();
     if (may_wait(number))
         return wait_on_file(number, arguments, &file);
     meet_at(file_behind(descriptor), number == SYS_resize || number == SYS_seek);

@@ -220,7 +220,10 @@ void run_handlers(bool ended_a_wait)
             continue;
         self->blocked_signals = ~FORCED_SIGNALS;
         on_handler_run();
+        bool was_in_handler = self->is_in_handler;
+        self->is_in_handler |= frame.info.signal != SIGNAL_CANCEL;
         __run_handler(&frame);
+        self->is_in_handler = was_in_handler;
         self->blocked_signals = frame.mask;
     }
 }

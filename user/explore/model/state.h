@@ -177,6 +177,7 @@ struct task {
     uint64_t affinity;
     int nice;
     uint64_t blocked_signals, awaited_signals;
+    bool is_in_handler; // of the program's
 };
 
 // What a run has lacked, and the program would have had on Linux. A failure after it is no verdict.

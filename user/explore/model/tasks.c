@@ -85,6 +85,8 @@ long create_task(const long arguments[7])
     // The library's thread for timers is one, but in a timeless run nothing depends on that.
     run->has_real_time_tasks |=
         task->priority > 0 && !(task->is_librarys && record->plan.is_timeless);
+    if (run->has_real_time_tasks)
+        on_unusual_call(); // to start or wake one may stop another
     clock_merge_task(&task->clock, self);
     task->thread = thread;
     on_thread_made(task);

@@ -131,7 +131,8 @@ bool has_late_timer(void)
     for_each_task (task) {
         bool is_due = task->wait.deadline < run->now && run->now - task->wait.deadline > LATE;
         bool was_set = is_ready(task) && task->wait.result != -ETIMEDOUT; // just now
-        if (task->is_librarys && (is_ready(task) || may_time_out(task)) && (is_due || was_set))
+        if (task->is_librarys && task->process == this_process && (is_due || was_set) &&
+            (is_ready(task) || is_timed(task)))
             return true;
     }
     return false;
@@ -147,17 +148,23 @@ static bool passes_a_timer(const struct task *task)
     return false;
 }
 
-enum wake_timing timing_of_wake(const struct task *task)
+static bool may_end_at_will(const struct task *task)
 {
-    bool has_rival = false, is_behind = false, has_old_rival = false;
-    if (is_ready(task) || (record->plan.runs_clock && task->wait.deadline < run->now))
-        return WAKE_IS_DUE;
-    if (task->wait.is_brief)
-        return passes_a_timer(task) ? WAKE_IS_HASTY : WAKE_IS_DUE;
+    uint64_t soon = run->now + (run->has_real_time_tasks ? 0 : BRIEF_TIMEOUT);
     for_each_task (other) // if that sleep may end, the time of an earlier timer may have come
         if (task->is_librarys && may_time_out(other) && other->wait.is_brief &&
             other->wait.deadline >= task->wait.deadline)
-            return WAKE_IS_DUE;
+            return true;
+    return task->wait.is_brief || (record->plan.runs_clock && task->wait.deadline < soon);
+}
+
+enum wake_timing timing_of_wake(const struct task *task)
+{
+    bool has_rival = false, is_behind = false, has_old_rival = false;
+    if (is_ready(task))
+        return WAKE_IS_DUE;
+    if (may_end_at_will(task))
+        return passes_a_timer(task) ? WAKE_IS_HASTY : WAKE_IS_DUE;
     for_each_task (other) {
         if (other == task || !(is_ready(other) || may_time_out(other)))
             continue;
@@ -174,12 +181,12 @@ enum wake_timing timing_of_wake(const struct task *task)
 
 void wake_early(struct task *task)
 {
+    record->outcome.hasty_wakes += record->plan.is_timeless && timing_of_wake(task) != WAKE_IS_DUE;
     run->hurries++;
     run->next_deadline = 0;
     advance_to(task->wait.deadline);
     if (!record->plan.is_timeless)
         return;
-    record->outcome.hasty_wakes += timing_of_wake(task) != WAKE_IS_DUE;
     wake(task, -ETIMEDOUT);
     for_each_task (other)
         other->wait.has_lasted = true;
@@ -206,7 +213,7 @@ void hurry_clock(void)
 {
     struct task *first =
         run->next_deadline < FOREVER && !record->plan.is_timeless ? first_to_wake() : NULL;
-    if (!first)
+    if (!first || (plan_counts(THIRD_FORMAT) && passes_a_timer(first)))
         return;
     uint32_t factor = first->wait.is_brief ? 1 : LONG_FACTOR;
     uint32_t waited = record->outcome.steps - first->wait.since;

@@ -37,7 +37,7 @@ void open_gates(location start, size_t size)
 int block(enum wait_kind kind, uint32_t *word, uint64_t deadline)
 {
     struct task *self = running;
-    if (!self->step_is_open || is_access(self->step.operation)) {
+    if (!(self->step_is_open || self->step.was_interrupted) || is_access(self->step.operation)) {
         // No hook has announced this wait: it is for one of the library's own locks.
         close_step();
         self->step = (struct step){.object = word ? location_of(word) : 0,

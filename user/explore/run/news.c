@@ -214,6 +214,21 @@ void on_file_used(location file, int descriptor)
     name_file(file, descriptor);
 }
 
+void on_input_used(void)
+{
+    assume(ASSUMES_READY_INPUT, program_site(), 0);
+}
+
+void on_stdout_redirected(void)
+{
+    assume(ASSUMES_FLUSHED_LINES, program_site(), 0);
+}
+
+void on_several_polled(void)
+{
+    assume(ASSUMES_WHOLE_POLL, program_site(), 0);
+}
+
 void on_device_read(void)
 {
     assume(ASSUMES_DEVICE_BYTES, program_site(), 0);

@@ -61,7 +61,8 @@ static bool has_local_step(const struct task *task)
         return is_plain_and_local(step);
     case OP_LOAD ... OP_COMPARE_AND_SWAP:
         return !is_contested(step->object, step->size);
-    case OP_LOCK ... OP_SEM_VALUE:
+    case OP_LOCK ... OP_SEM_VALUE: // a lock with a ceiling changes the task's priority
+        return !run->has_real_time_tasks && !is_contested(step->object, 1);
     case OP_DRAW:
         return !is_contested(step->object, 1);
     case OP_LIBRARY: // a signal finds its handler with no lock

@@ -72,6 +72,23 @@ static void make_again_while_held(pthread_mutex_t *lock)
     pthread_mutex_init(lock, NULL);
 }
 
+static void use_copy_of_held(int (*use)(pthread_mutex_t *))
+{
+    pthread_mutex_t copy;
+    LOCKED(copy = mutex);
+    use(&copy);
+}
+
+static void wait_with_destroyed_mutex(void)
+{
+    other_mutex = (pthread_mutex_t)PTHREAD_ERRORCHECK_MUTEX_INITIALIZER_NP;
+    pthread_mutex_destroy(&other_mutex);
+    pthread_cond_wait(&condition, &other_mutex);
+}
+
+BESIDE(unlocks_a_copy, , use_copy_of_held(pthread_mutex_unlock))              // misuse
+BESIDE(destroys_a_copy, , use_copy_of_held(pthread_mutex_destroy))            // misuse
+BESIDE(waits_with_a_destroyed_mutex, , wait_with_destroyed_mutex())           // misuse
 BESIDE(made_again_on_the_heap, , make_again_while_held(malloc(sizeof mutex))) // misuse
 BESIDE(stream_closed_twice, , pointer = fopen("/dev/null", "r"); fclose(pointer);
        fclose(pointer))                                            // misuse

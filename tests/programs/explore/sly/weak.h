@@ -80,3 +80,25 @@ static void publish_after_a_create(void)
 }
 
 BESIDE(stale_local_of_a_maker, read_if_published(), publish_after_a_create()) // race
+
+static pthread_barrier_t lone_barrier;
+
+THREAD(pass_alone)
+{
+    data = 1;
+    pthread_barrier_wait(&lone_barrier);
+    atomic_store_explicit(&flag, 1, memory_order_relaxed);
+    return argument;
+}
+
+CASE(barrier_made_again_orders_nothing) // race
+{
+    pthread_barrier_init(&lone_barrier, NULL, 1);
+    start(pass_alone);
+    while (!atomic_load_explicit(&flag, memory_order_relaxed)) {
+    }
+    pthread_barrier_destroy(&lone_barrier);
+    pthread_barrier_init(&lone_barrier, NULL, 1);
+    pthread_barrier_wait(&lone_barrier);
+    data = 2;
+}

@@ -92,3 +92,46 @@ CASE(forks_after_a_thread)
         _exit(close(open("/dev/null", O_RDONLY)));
     wait(NULL);
 }
+
+static void print_number(int number)
+{
+    printf("%d\n", number);
+}
+
+CASE(prints_in_a_handler)
+{
+    signal(SIGUSR1, print_number);
+    raise(SIGUSR1);
+}
+
+static pthread_rwlock_t polled_lock = PTHREAD_RWLOCK_INITIALIZER;
+
+THREAD(poll_as_a_reader)
+{
+    for (int is_ready = 0; !is_ready;) {
+        pthread_rwlock_rdlock(&polled_lock);
+        is_ready = ready;
+        pthread_rwlock_unlock(&polled_lock);
+    }
+    return argument;
+}
+
+CASE(readers_poll_for_a_writer)
+{
+    start(poll_as_a_reader);
+    start(poll_as_a_reader);
+    pthread_rwlock_wrlock(&polled_lock);
+    ready = 1;
+    pthread_rwlock_unlock(&polled_lock);
+    join_all();
+}
+
+CASE(handler_in_a_read_lock)
+{
+    signal(SIGUSR1, give_turn);
+    pthread_rwlock_wrlock(&polled_lock);
+    pthread_kill(start(poll_as_a_reader), SIGUSR1);
+    ready = 1;
+    pthread_rwlock_unlock(&polled_lock);
+    join_all();
+}

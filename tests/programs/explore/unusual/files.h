@@ -119,3 +119,20 @@ CASE(ordered_by_a_size_or_a_pending_signal)
     }
     assert(shared[1]);
 }
+
+CASE(prints_into_a_pipe)
+{
+    pipe(pipe_ends);
+    dup2(pipe_ends[1], STDOUT_FILENO);
+    puts("line");
+    fflush(stdout);
+    assert(read(pipe_ends[0], text, sizeof text) == 5);
+}
+
+CASE(polls_the_input_and_a_pipe)
+{
+    pipe(pipe_ends);
+    start(add_locked);
+    poll((struct pollfd[]){{STDIN_FILENO, POLLIN, 0}, {pipe_ends[0], POLLIN, 0}}, 2, 0);
+    join_all();
+}
