@@ -171,6 +171,7 @@ def test_explore_writes_the_page_of_a_race_with_its_source_and_its_input(turnsti
     page = (tmp_path / "page/trace.html").read_text("utf-8")
     data = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])
     assert data["sources"] == {"counter.c": source} and not data["is_partial"]
+    assert [thread for thread, *_ in data["states"][0]] == [1, 2]  # main's steps are no choice
     assert {ending.get("end") or ending["failure"].rpartition(": ")[2].strip()
             for ending in data["endings"].values()} == {
         "The program ends with status 0.", "counter == 2"}
