@@ -78,7 +78,7 @@ def test_loops_that_wait_are_proved_and_others_hide_no_bug(script):
         "crossed_and_left": "Livelock.*\n  take_both#1 spins.*\n  take_both#2 spins",
         "order_of_draws": "Assertion failed in main",
     })
-    assert "No thread has two spurious wake-ups" in outputs["condition_waiters"]
+    assert "No thread has two spurious events" in outputs["condition_waiters"]
     assert "The time steers the program at cases.h:" in outputs["clock"]
     assert "unlucky for ever in a loop" in outputs["polite_retry"]
     assert "All 1 state" not in outputs["pollers_that_see_each_other"]

@@ -21,7 +21,9 @@ ASSUMED = {"steered_by_rand": "rand", "steered_by_the_time": "time|clock",
 # What the proof of a sound program must say that it has assumed.
 NAMED = [("prints_into_a_pipe", "needs fflush"), ("prints_in_a_handler", "not safe in a signal"),
          ("polls_the_input_and_a_pipe", "always ready"),
-         ("polls_the_input_and_a_pipe", "at one moment")]
+         ("polls_the_input_and_a_pipe", "at one moment"),
+         ("reads_a_stream_beside_a_thread", "uses its arguments"),
+         ("handler_ends_a_wait", "does not end the wait"), ("handler_ends_a_wait", "wait begins")]
 
 
 def cases_of(program):

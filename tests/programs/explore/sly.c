@@ -2,6 +2,8 @@
 // a case's name has the kinds of failure that are right for it.
 #include "cases.h"
 
+#include <fcntl.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdbool.h>
 #include <sys/mman.h>
@@ -46,3 +48,4 @@ THREAD(idle)
 #include "sly/overtaken.h"
 #include "sly/watchers.h"
 #include "sly/kernel.h"
+#include "sly/waking.h"

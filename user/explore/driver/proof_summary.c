@@ -7,7 +7,8 @@
 #define LISTED_VARIABLES 3
 
 static const char *const assumption_words[ASSUMPTION_COUNT] = {
-    [ASSUMES_FEW_SPURIOUS] = "No thread has two spurious wake-ups, or spurious failures, in a row.",
+    [ASSUMES_FEW_SPURIOUS] = "No thread has two spurious events (wake-ups or failures) in a row.",
+    [ASSUMES_EARLY_SPURIOUS] = "A spurious wake-up comes as the wait begins, and not much later.",
     [ASSUMES_HARMLESS_WAKE] =
         "The wait at %s may end for no reason, and that does no harm. Look for a `while` round it.",
     [ASSUMES_WHOLE_UNLOCK] =
@@ -22,6 +23,8 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
     [ASSUMES_FLUSHED_LINES] =
         "It is not run on Linux, where stdout at %s needs fflush, and may be written in pieces.",
     [ASSUMES_WHOLE_POLL] = "The call at %s looks at all its descriptors at one moment.",
+    [ASSUMES_UNDISTURBED_CALL] =
+        "While the call at %s reads or writes its stream, no other thread uses its arguments.",
     [ASSUMES_CLOCK] = "The time steers the program at %s, and only one clock was tried.",
     [ASSUMES_ID] = "A process id, thread id or CPU number is used at %s, and only one was tried.",
     [ASSUMES_FRESH_ADDRESSES] =
@@ -39,6 +42,8 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
         "It is not run on Linux, where a handler's change to errno lasts. Save and restore errno.",
     [ASSUMES_SAFE_HANDLER] =
         "It is not run on Linux, where the call at %s is not safe in a signal handler.",
+    [ASSUMES_HANDLER_WAKES] =
+        "It is not run on Linux, where a signal handler does not end the wait at %s.",
     [ASSUMES_CANCEL_POINTS] =
         "A thread is not cancelled in printf or the rest of <stdio.h>, though Linux may do that.",
     [ASSUMES_NO_BUS_ERROR] = "The mapping from %s is not used beyond the end of its file.",

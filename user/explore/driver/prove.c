@@ -258,6 +258,9 @@ bool judge_states(bool has_failed)
         record->plan.claim = (struct claim){0};
         return search_states(states->most_nodes == NO_LIMIT ? 0 : states->most_nodes);
     }
+    if (proof.verdict.has_long_waits) // a task that has woken holds them back
+        states->assumed[ASSUMES_EARLY_SPURIOUS].holds |=
+            states->assumed[ASSUMES_FEW_SPURIOUS].holds;
     if (!has_failed && proof.is_complete && proof.verdict.polling_site)
         proof.is_complete = stop(STOPPED_BY_DOUBT);
     if (!has_failed)

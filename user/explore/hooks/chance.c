@@ -26,6 +26,7 @@ static long choose_draw(uint32_t site, bool gives_natural)
 {
     if (!running)
         return REAL_DRAW;
+    note_unsafe_call();
     if (record->plan.is_proof && has_rivals())
         take_step(OP_DRAW, GENERATOR, 0, site);
     on_change();
@@ -121,8 +122,6 @@ void tell_time(void *out, size_t size, bool returns_it, uint32_t site)
         return;
     if (record->plan.runs_clock && has_rivals())
         take_step(OP_ASK, 0, 0, site);
-    while (plan_counts(THIRD_FORMAT) && has_late_timer())
-        take_step(OP_YIELD, 0, 0, site);
     if (out && record->plan.method == METHOD_STATES)
         learn_seconds(location_of(out));
     see_write(out, out ? size : 0, site);
@@ -142,11 +141,19 @@ void tell_time(void *out, size_t size, bool returns_it, uint32_t site)
         pause_search(PAUSED_TO_LEARN);
 }
 
-#define TELLS_TIME(type, name, returns_it, arguments, ...)  \
-    WRAP(type, name, __VA_ARGS__)                           \
-    {                                                       \
-        tell_time(now, sizeof *now, returns_it, CALL_SITE); \
-        return __real_##name arguments;                     \
+// To look at the clock moves it on, maybe past a timer.
+static long after_late_timers(long result, uint32_t site)
+{
+    while (running && is_in_program(site) && plan_counts(THIRD_FORMAT) && has_late_timer())
+        take_step(OP_YIELD, 0, 0, site);
+    return result;
+}
+
+#define TELLS_TIME(type, name, returns_it, arguments, ...)                        \
+    WRAP(type, name, __VA_ARGS__)                                                 \
+    {                                                                             \
+        tell_time(now, sizeof *now, returns_it, CALL_SITE);                       \
+        return (type)after_late_timers((long)__real_##name arguments, CALL_SITE); \
     }
 
 // clang-format off
@@ -160,7 +167,7 @@ WRAP(clock_t, clock, void)
 // clang-format on
 {
     tell_time(NULL, 0, true, CALL_SITE);
-    return __real_clock();
+    return after_late_timers((long)__real_clock(), CALL_SITE);
 }
 
 // ---- Ids ----

@@ -55,3 +55,4 @@ bool main_returns_nothing(void);
 void note_init(const volatile void *object, bool is_process_shared);
 void note_spinlock_use(const pthread_spinlock_t *lock);
 void note_object_use(const struct __sync_header *header);
+void note_unsafe_call(void); // which takes a lock of the library

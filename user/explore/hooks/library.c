@@ -1,27 +1,10 @@
 // What the library itself tells the explorer: each system call, and each lock of its own.
 #include "user/explore/hooks/hooks.h"
 
+#include "user/explore/model/files.h"
 #include "user/lib/stdio/stream.h"
 
 #include <errno.h>
-
-// A handler's steps take the place of the call's, which the call's hook has yet to look at.
-static void interrupt_call(bool has_ended_a_wait)
-{
-    struct step call = running->step;
-    call.number = 0; // a count of steps on the stack would keep states apart
-    running->step.is_held_up = true;
-    run_handlers(has_ended_a_wait);
-    if (running->step.is_held_up) {
-        running->step.is_held_up = call.is_held_up;
-    } else if (!is_access(call.operation) && plan_counts(THIRD_FORMAT)) {
-        close_step();
-        running->step = call;
-        running->step.number = running->steps;
-        running->step.is_held_up = false;
-        running->step.was_interrupted = true;
-    }
-}
 
 long __explore_syscall(long number, const long arguments[7])
 {
@@ -44,8 +27,7 @@ void __explore_use_library(struct __lock *lock)
 {
     if (!running || !record->plan.is_timeless || is_at_stop || running->is_in_object)
         return;
-    if (running->is_in_handler)
-        assume(ASSUMES_SAFE_HANDLER, program_site(), 0);
+    note_unsafe_call();
     bool is_console = lock == &__standard_streams[1].lock || lock == &__standard_streams[2].lock;
     bool is_stream = lock != LIBRARY_LOCK && (lock->inherits || is_console);
     if (is_stream && !is_console)
@@ -73,6 +55,16 @@ void __explore_check_stream(const FILE *file)
         return;
     take_step(OP_LIBRARY, (uintptr_t)&file->lock, 0, program_site());
     end_run(ENDING_MISUSE, MISUSE_CLOSED, running->step.site);
+}
+
+// The call's use of the program's memory is seen at its start or its end, and not in between.
+void __explore_split_call(const FILE *file)
+{
+    struct file_info info;
+    if (running && record->plan.method == METHOD_STATES &&
+        (has_sibling(running) || this_process->sharing_hash) && get_info(file->descriptor, &info) &&
+        !is_standard_file(&info))
+        assume(ASSUMES_UNDISTURBED_CALL, program_site(), 0);
 }
 
 // Any step will do, since each is a choice for a thread that may be cancelled.

@@ -373,7 +373,8 @@ WRAP(int, pthread_spin_lock, pthread_spinlock_t *lock)
         wait_at_gate(WAIT_MUTEX, (uint32_t *)lock);
     announce_spinlock(OP_LOCK, lock, SITE);
     while (*lock)
-        block(WAIT_MUTEX, (uint32_t *)lock, FOREVER);
+        if (block(WAIT_MUTEX, (uint32_t *)lock, FOREVER) == -EINTR)
+            interrupt_call(true);
     return took_spinlock(lock, __real_pthread_spin_lock(lock));
 }
 

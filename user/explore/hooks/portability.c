@@ -40,3 +40,9 @@ void __explore_restore_errno(void)
     if (running)
         assume(ASSUMES_RESTORED_ERRNO, 0, 0);
 }
+
+void note_unsafe_call(void)
+{
+    if (running->is_in_handler)
+        assume(ASSUMES_SAFE_HANDLER, program_site(), 0);
+}

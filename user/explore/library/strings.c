@@ -212,8 +212,9 @@ SPLITS(float, modff, float)
 BEFORE(nrand48,         CHANGE(a, sizeof(short[3])))
 BEFORE(jrand48,         CHANGE(a, sizeof(short[3])))
 AROUND(double, erand48, CHANGE(a, sizeof(short[3])), )
-BEFORE(qsort,       CHANGE(a, b > 1 ? b * c : 0))
-BEFORE(qsort_r,     CHANGE(a, b > 1 ? b * c : 0))
+// The function that compares may let another thread in, so the array is seen at both ends.
+CALL(qsort,         CHANGE(a, b > 1 ? b * c : 0), WRITE(a, b > 1 ? b * c : 0))
+CALL(qsort_r,       CHANGE(a, b > 1 ? b * c : 0), WRITE(a, b > 1 ? b * c : 0))
 BEFORE(getopt,      read_option(a, (char **)b, c, site))
 CALL(getopt_long,   read_option(a, (char **)b, c, site); read_long_options((void *)d, site),
                     if (result != -1) PUT(e, int))

@@ -38,6 +38,14 @@ static void see_select(long count, long reading, long writing, long failing, uin
     CHANGE(failing, size);
 }
 
+// Of a sleep. A program may have set only one of the two fields.
+static void see_length(long length, uint32_t site)
+{
+    for (size_t at = 0; length && at < sizeof(struct timespec); at += sizeof(long))
+        check_only(OP_READ, (const char *)length + at, sizeof(long), site);
+    SHOW(length, sizeof(struct timespec));
+}
+
 static void read_texts(char **texts, uint32_t site)
 {
     for (; texts; texts = *texts ? texts + 1 : NULL) {
@@ -142,9 +150,9 @@ BEFORE(syscall,   if (a != SYS_futex && a != SYS_gettid) MISS("syscall");
 BEFORE(__explore_syscall, if (a < SYS_mutex_lock || a > SYS_word_waiters) MISS("turnstile_syscall"))
 
 // What is left of a sleep is stored only if a signal cuts it short.
-CALL(nanosleep,       SHOW(a, sizeof(struct timespec)),
+CALL(nanosleep,       see_length(a, site),
                       if (result && errno == EINTR) TIME_LEFT(b, struct timespec))
-CALL(thrd_sleep,      SHOW(a, sizeof(struct timespec)), if (result == -1) TIME_LEFT(b, struct timespec))
+CALL(thrd_sleep,      see_length(a, site), if (result == -1) TIME_LEFT(b, struct timespec))
 CALL(clock_nanosleep, see_bytes(b & TIMER_ABSTIME ? see_read : see_shown, c,
                                 sizeof(struct timespec), site),
                       if (result == EINTR && !(b & TIMER_ABSTIME)) TIME_LEFT(d, struct timespec))

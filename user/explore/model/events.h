@@ -9,6 +9,10 @@
 // `object` is an address, a file's location, or what struct step says.
 void take_step(enum operation operation, uintptr_t object, uint32_t size, uint32_t site);
 
+// In the middle of a call whose step has been taken: lets other tasks run, or handlers.
+void pause_in_call(void);
+void interrupt_call(bool has_ended_a_wait);
+
 // In a timeless run: whether its latest step was taken in the call of the library that it is in.
 bool has_step_in_call(void);
 
@@ -79,6 +83,7 @@ void on_fatal_signal(void);              // of the running task's, which ends ot
 void on_processes_watched(void);         // by a lock on a file, or by asking who uses an object
 void on_losing_mappings(void);           // some or all, in a moment
 void on_file_used(location file, int descriptor);
+void on_condition_interrupted(void); // by a handler
 void on_input_used(void);
 void on_stdout_redirected(void); // the stream has written to a pipe or a file
 void on_several_polled(void);

@@ -195,5 +195,5 @@ long poll_files(struct poll_entry *entries, long count, uint64_t deadline)
     }
     if (result == 0)
         running->step.result = RESULT_REFUSED;
-    return result;
+    return result == 0 && record->plan.is_timeless && has_signal() ? -EINTR : result;
 }

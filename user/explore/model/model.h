@@ -276,7 +276,7 @@ uint64_t processor_time(void); // it stands still while no task can run
 long sleep_until(uint64_t deadline);
 void note_deadline(struct task *task);
 void check_timeout_is_fair(void);
-bool has_late_timer(void); // it must fire before the program may look at the clock
+bool has_late_timer(void);
 
 // Whether a real clock could end the task's wait now. Waits that have lasted for a while cannot be
 // compared, since a timeless run does not know for how long.

@@ -102,7 +102,7 @@ struct step {
     bool is_stale;        // a load that has seen an older store than the newest
     bool follows_look;    // in the same call
     bool is_held_up;      // while signals are handled
-    bool was_interrupted; // by a handler that has taken steps of its own
+    bool was_interrupted; // its task has taken other steps in the middle of it
     bool is_on_semaphore; // then `value` is what that held before the step, or its first value
 };
 

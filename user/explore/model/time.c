@@ -131,8 +131,7 @@ bool has_late_timer(void)
     for_each_task (task) {
         bool is_due = task->wait.deadline < run->now && run->now - task->wait.deadline > LATE;
         bool was_set = is_ready(task) && task->wait.result != -ETIMEDOUT; // just now
-        if (task->is_librarys && task->process == this_process && (is_due || was_set) &&
-            (is_ready(task) || is_timed(task)))
+        if (task->is_librarys && (is_due || was_set) && (is_ready(task) || may_time_out(task)))
             return true;
     }
     return false;

@@ -1,11 +1,12 @@
 // Waiting, in place of kernel/os/sync/. The library's mutexes, semaphores and conditions
 // run unchanged, but a thread that they put to sleep passes the turn on instead.
 #include "user/explore/model/model.h"
+#include "user/lib/pthread/thread.h"
 
 #include <abi/objects.h>
 #include <errno.h>
 
-static void begin_wait(enum wait_kind kind, uint32_t *word, uint64_t deadline)
+static void enter_wait(enum wait_kind kind, uint32_t *word, uint64_t deadline)
 {
     struct task *self = running;
     self->state = TASK_BLOCKED;
@@ -23,7 +24,7 @@ void wait_at_gate(enum wait_kind kind, uint32_t *word)
 {
     if (!record->plan.is_timeless || !has_rivals() || has_signal())
         return;
-    begin_wait(kind, word, FOREVER);
+    enter_wait(kind, word, FOREVER);
     running->wait.is_gate = true;
 }
 
@@ -32,6 +33,14 @@ void open_gates(location start, size_t size)
     for_each_task (task)
         if (task->state == TASK_BLOCKED && task->wait.is_gate && task->wait.object - start < size)
             wake(task, 0);
+}
+
+// POSIX lets a cancellation act on a thread that has been woken, and has not yet run.
+static bool is_cancelled_on_waking(enum wait_kind kind)
+{
+    bool may_be = kind == WAIT_CONDITION || (kind >= WAIT_JOIN && kind <= WAIT_FILE_LOCK);
+    return may_be && current_thread()->cancel_requested && has_signal() &&
+           record->plan.has_freedoms && plan_counts(THIRD_FORMAT) && choose_value(CHOICE_FREE, 2);
 }
 
 int block(enum wait_kind kind, uint32_t *word, uint64_t deadline)
@@ -48,11 +57,15 @@ int block(enum wait_kind kind, uint32_t *word, uint64_t deadline)
     }
     if (has_signal())
         return -EINTR;
-    begin_wait(kind, word, deadline);
+    enter_wait(kind, word, deadline);
     int result = await_wake();
     if (result == -ETIMEDOUT && kind != WAIT_SLEEP)
         check_timeout_is_fair();
-    return result;
+    if (result || !is_cancelled_on_waking(kind))
+        return result;
+    if (kind == WAIT_CONDITION)
+        wake_waiters(word, 1); // the signal must not be lost
+    return -EINTR;
 }
 
 void wake(struct task *task, int result)
@@ -67,7 +80,8 @@ static void wake_from_condition(struct task *task)
 {
     clock_merge_task(&task->clock, running);
     wake(task, 0);
-    if (!record->plan.is_timeless || record->plan.hands_off || task->process != this_process)
+    if (!record->plan.is_timeless || record->plan.hands_off || task->process != this_process ||
+        run->has_real_time_tasks) // it may have a priority to lend
         return;
     task->state = TASK_BLOCKED;
     task->wait =
@@ -216,6 +230,18 @@ static long hand_over_unit(uint32_t *word)
     return woken ? 0 : -EAGAIN;
 }
 
+static long sleep_on_condition(uint32_t *word, uint32_t *mutex_word, uint64_t deadline)
+{
+    *word = 1;
+    running->wait.mutex_word = mutex_word;
+    int result = block(WAIT_CONDITION, word, deadline);
+    if (result == -ETIMEDOUT && record->plan.is_timeless)
+        pause_in_call();
+    if (result == -EINTR && !current_thread()->cancel_requested)
+        on_condition_interrupted();
+    return result;
+}
+
 // To wake for no reason at once, and then be slow, looks the same as to wake later.
 static long wait_for_signal(uint32_t *word, uint32_t *mutex_word, uint64_t deadline)
 {
@@ -226,13 +252,11 @@ static long wait_for_signal(uint32_t *word, uint32_t *mutex_word, uint64_t deadl
     if (self->was_unlucky && deadline == FOREVER)
         on_idle_wait();
     release_mutex(mutex_word);
-    if (!self->was_unlucky) {
-        *word = 1;
-        self->wait.mutex_word = mutex_word;
-        return block(WAIT_CONDITION, word, deadline);
-    }
+    if (!self->was_unlucky)
+        return sleep_on_condition(word, mutex_word, deadline);
     self->wait.result = 0;
-    wait_at_gate(WAIT_MUTEX, mutex_word);
+    if (!run->has_real_time_tasks)
+        wait_at_gate(WAIT_MUTEX, mutex_word);
     await_wake();
     self->step.result = RESULT_UNSIGNALLED;
     self->step.value = deadline < FOREVER;

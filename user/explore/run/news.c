@@ -214,6 +214,11 @@ void on_file_used(location file, int descriptor)
     name_file(file, descriptor);
 }
 
+void on_condition_interrupted(void)
+{
+    assume(ASSUMES_HANDLER_WAKES, running->step.site, 0);
+}
+
 void on_input_used(void)
 {
     assume(ASSUMES_READY_INPUT, program_site(), 0);

@@ -168,8 +168,8 @@ static void await_choice(struct task *self)
 // A task at a gate has not made its call. But it might have, and then a signal would end the wait.
 static bool is_signalled_inside(enum operation operation)
 {
-    return (operation == OP_SEM_WAIT || operation == OP_SEMOP) && record->plan.is_timeless &&
-           has_signal() && choose_value(CHOICE_FREE, 2);
+    return (operation == OP_SEM_WAIT || operation == OP_SEMOP || operation == OP_POLL) &&
+           record->plan.is_timeless && has_signal() && choose_value(CHOICE_FREE, 2);
 }
 
 void take_step(enum operation operation, uintptr_t object, uint32_t size, uint32_t site)
@@ -218,6 +218,45 @@ void take_step(enum operation operation, uintptr_t object, uint32_t size, uint32
         if (!is_intact || !self->step_is_open)
             take_step(operation, object, size, site); // a handler has taken its place
     }
+}
+
+// The call's hook has yet to look at its step, so that is put back after any others.
+static void pause_and_resume(const struct step *call)
+{
+    if (record->plan.is_timeless && has_rivals())
+        take_step(OP_LOOK, 0, 0, call->site);
+    if (is_access(call->operation))
+        return;
+    close_step();
+    running->step = *call;
+    running->step.number = running->steps;
+    running->step.is_held_up = false;
+    running->step.was_interrupted = true;
+}
+
+// A count of steps on the stack would keep states apart.
+static struct step step_to_resume(void)
+{
+    struct step call = running->step;
+    call.number = 0;
+    return call;
+}
+
+void pause_in_call(void)
+{
+    struct step call = step_to_resume();
+    pause_and_resume(&call);
+}
+
+void interrupt_call(bool has_ended_a_wait)
+{
+    struct step call = step_to_resume();
+    running->step.is_held_up = true;
+    run_handlers(has_ended_a_wait);
+    if (running->step.is_held_up)
+        running->step.is_held_up = call.is_held_up;
+    else if (plan_counts(THIRD_FORMAT))
+        pause_and_resume(&call);
 }
 
 int await_wake(void)

@@ -67,7 +67,8 @@ static bool has_local_step(const struct task *task)
         return !is_contested(step->object, 1);
     case OP_LIBRARY: // a signal finds its handler with no lock
         return !rules->is_unusual && !is_contested(step->object, 1);
-    case OP_LOOK:
+    case OP_LOOK: // a signal could still come between a wait's time-out and its lock
+        return !rules->is_unusual && !task->wait_mutex;
     case OP_END:
         return !rules->is_unusual;
     case OP_CREATE:
@@ -257,6 +258,8 @@ uint32_t states_choose_value(enum choice_kind kind, uint32_t count)
     stop.ways = ((1UL << count) - 1) & (kind == CHOICE_DRAW ? ~1UL : ~0UL);
     if (kind == CHOICE_SPURIOUS)
         assume(ASSUMES_FEW_SPURIOUS, 0, 0);
+    if (kind == CHOICE_SPURIOUS && run->has_real_time_tasks)
+        assume(ASSUMES_EARLY_SPURIOUS, 0, 0);   // the woken task may hold back others
     task_set touched = record->states->touched; // the step is not over
     uint32_t value = make_stop(&stop);
     record->states->touched |= touched;

@@ -105,10 +105,20 @@ static bool flush(FILE *file)
     return written;
 }
 
+static inline void note_transfer_in_call(const FILE *file)
+{
+#ifdef TURNSTILE_EXPLORE
+    __explore_split_call(file);
+#endif
+    (void)file;
+}
+
 static bool put_byte(char byte, FILE *file)
 {
     if (file->is_reading)
         turn_round(file);
+    if (file->length == file->capacity)
+        note_transfer_in_call(file);
     if (file->length == file->capacity && !drain(file, file->length))
         return false;
     file->buffer[file->length++] = byte;
@@ -134,6 +144,7 @@ static int get_byte(FILE *file)
         if (file == stdin && __standard_streams[1].buffering != _IOFBF)
             flush(&__standard_streams[1]); // show the prompt
         long count;
+        note_transfer_in_call(file);
         pthread_cleanup_push(abandon_stream, file);
         count = cancellable_call(SYS_read, file->descriptor, file->buffer,
                                  file->buffering == _IONBF ? 1 : file->capacity);

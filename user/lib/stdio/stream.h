@@ -42,6 +42,7 @@ void __begin_call(FILE *file);
 bool __end_call(FILE *file);
 
 void __explore_check_stream(const FILE *file); // Linux would have freed one that is closed
+void __explore_split_call(const FILE *file);   // other threads may run in the middle of it
 
 // stream.c, for use within a call. To settle is to write the output that waits, or to give the file
 // back the input that was read ahead, if it can seek. It is false after an error.

@@ -113,3 +113,27 @@ CASE(orphan) // assertion
         read(ends[0], text, 1);
     }
 }
+
+static int compare_and_post(const void *first, const void *second)
+{
+    if (!ready++)
+        sem_post(&semaphore);
+    return *(const int *)first - *(const int *)second;
+}
+
+BESIDE(read_while_it_is_sorted, sem_wait(&semaphore);
+       data = numbers[0], qsort(numbers, 3, sizeof(int), compare_and_post)) // race
+
+CASE(overflow_in_a_read_that_fails) // overflow
+{
+    pipe2(ends, O_NONBLOCK);
+    write(ends[1], "abcdef", 6);
+    fgets(malloc(2), 50, fdopen(ends[0], "r"));
+}
+
+CASE(sleep_with_unwritten_nanoseconds) // misuse
+{
+    struct timespec *length = malloc(sizeof *length);
+    length->tv_sec = 0;
+    nanosleep(length, NULL);
+}

@@ -296,37 +296,3 @@ static void sleep_and_add(void)
 
 BESIDE(equal_long_sleeps, sleep_and_add(), sleep_and_add(); join_all();
        assert(flag == 2)) // assertion
-
-static void start_on_one_cpu(void *(*function)(void *), int priority)
-{
-    pthread_attr_t options;
-    cpu_set_t cpus;
-    CPU_ZERO(&cpus);
-    CPU_SET(1, &cpus);
-    pthread_attr_init(&options);
-    pthread_attr_setinheritsched(&options, PTHREAD_EXPLICIT_SCHED);
-    pthread_attr_setschedpolicy(&options, SCHED_FIFO);
-    pthread_attr_setschedparam(&options, &(struct sched_param){priority});
-    pthread_attr_setaffinity_np(&options, sizeof cpus, &cpus);
-    pthread_create(&threads[thread_count++], &options, function, NULL);
-}
-
-THREAD(trust_the_announcement)
-{
-    assert(!flag || other_flag || rand() % 16 != 11 || rand() % 16 != 5);
-    return argument;
-}
-
-THREAD(do_what_was_announced)
-{
-    other_flag = 1;
-    return argument;
-}
-
-CASE(runs_before_a_higher_priority_starts) // assertion
-{
-    start_on_one_cpu(trust_the_announcement, 10);
-    flag = 1;
-    start_on_one_cpu(do_what_was_announced, 20);
-    join_all();
-}

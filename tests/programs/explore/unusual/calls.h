@@ -135,3 +135,37 @@ CASE(handler_in_a_read_lock)
     pthread_rwlock_unlock(&polled_lock);
     join_all();
 }
+
+static pthread_spinlock_t held_spinlock;
+
+static void count_signal(int number)
+{
+    flag += number > 0;
+}
+
+THREAD(pass_the_spinlock)
+{
+    pthread_spin_lock(&held_spinlock);
+    pthread_spin_unlock(&held_spinlock);
+    return argument;
+}
+
+CASE(handler_in_a_spinlock)
+{
+    signal(SIGUSR1, count_signal);
+    pthread_spin_init(&held_spinlock, 0);
+    pthread_spin_lock(&held_spinlock);
+    start(pass_the_spinlock);
+    for (int sent = 1; sent <= 2; sent++)
+        for (pthread_kill(threads[0], SIGUSR1); flag < sent;) {
+        }
+    pthread_spin_unlock(&held_spinlock);
+    join_all();
+}
+
+CASE(handler_ends_a_wait)
+{
+    signal(SIGALRM, give_turn);
+    alarm(1);
+    LOCKED(while (!has_turn) pthread_cond_wait(&condition, &mutex));
+}

@@ -136,3 +136,12 @@ CASE(polls_the_input_and_a_pipe)
     poll((struct pollfd[]){{STDIN_FILENO, POLLIN, 0}, {pipe_ends[0], POLLIN, 0}}, 2, 0);
     join_all();
 }
+
+CASE(reads_a_stream_beside_a_thread)
+{
+    pipe(pipe_ends);
+    start(add_locked);
+    write(pipe_ends[1], "a\n", 2);
+    fgets(text, sizeof text, fdopen(pipe_ends[0], "r"));
+    join_all();
+}

@@ -153,8 +153,8 @@ CASE(alarm_before_a_short_sleep_ends)
 CASE(watches_the_clock_past_an_alarm) // slow to prove
 {
     signal(SIGALRM, give_turn);
-    alarm(1);
-    for (time_t start = time(NULL); time(NULL) < start + 3;) {
+    alarm(200);
+    for (time_t start = time(NULL); time(NULL) < start + 202;) {
     }
     assert(has_turn);
 }
