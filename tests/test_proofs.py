@@ -90,6 +90,9 @@ def test_what_is_not_covered_is_not_called_proved(script):
     check_verdicts(script, ALL, {
         "--schedules 1 proofs counted_spin":
             incomplete + "it was stopped by --schedules after 1000 states",
+        "--schedules 2 proofs scans_a_zero": incomplete + "scanf reads",
+        "--schedules 2 proofs maps_in_both_ways": incomplete + "a file is mapped both",
+        "--schedules 2 proofs reads_a_childs_larger_set": incomplete + ".* semctl",
         "--schedules 20 --steps 30 proofs four_locks": incomplete + "a schedule was cut"})
 
 
@@ -196,6 +199,7 @@ REQUIREMENTS = {
     "check_then_set": r'No mutual exclusion: contend#. enters "counter" at .*, while contend#. is',
     "peterson_reversed": "No mutual exclusion",
     "alternation": "No progress: .*\ncontend#. stays in its remainder section",
+    "alternation_after_work": "No progress",
     "back_off": "No progress: .*\n(.*\n)*Livelock: .* lock-step",
     "test_and_set": "No bounded waiting",
     "with_mutex": "No bounded waiting",
@@ -203,11 +207,15 @@ REQUIREMENTS = {
 
 
 def test_the_three_requirements(script):
-    bounds = {"peterson_with_naps": 1, "ticket": 1, "ticket_for_three": 2, "ticket_asked_late": 1}
+    bounds = {"peterson_with_naps": 1, "ticket": 1, "ticket_for_three": 2, "ticket_asked_late": 1,
+              "with_semaphore": 1, "cancelled_in_its_remainder": 0}
     outputs = check_verdicts(script, f"{ALL} protocols",
                              {**REQUIREMENTS, **dict.fromkeys(bounds, PROVED)})
     for case, bound in bounds.items():
         assert f"overtaken at most {bound} time" in outputs[case], case
+    assert "does not stay out" in outputs["ticket_asked_late"]
+    assert "does not stay out" not in outputs["ticket"]
+    assert "a newcomer may take the unit" in outputs["with_semaphore"]
     assert "no thread asks twice" in outputs["ticket_for_three"]
     assert "The other two requirements hold" in outputs["test_and_set"]
 

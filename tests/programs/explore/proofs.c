@@ -1,6 +1,7 @@
 // Programs for `explore --all`: known counts, loops that wait, rare bugs, and what it cannot cover.
 #include "cases.h"
 
+#include <fcntl.h>
 #include <linux/futex.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
@@ -354,4 +355,32 @@ CASE(polite_retry)
 CASE(left_spinning)
 {
     start(await_one);
+}
+
+// ---- What ends a proof ----
+
+CASE(scans_a_zero)
+{
+    int ends[2];
+    char word[16];
+    pipe(ends);
+    write(ends[1], "ping\0pong ", 10);
+    fscanf(fdopen(ends[0], "r"), "%15s", word);
+}
+
+CASE(maps_in_both_ways)
+{
+    int file = open("scratch", O_RDWR | O_CREAT, 0600);
+    mmap(NULL, 1, PROT_WRITE, MAP_SHARED, file, 0);
+    mmap(NULL, 1, PROT_READ, MAP_PRIVATE, file, 0);
+}
+
+CASE(reads_a_childs_larger_set)
+{
+    unsigned short values[4];
+    semget(IPC_PRIVATE, 1, 0600);
+    if (fork() == 0)
+        _exit(semget(7, 4, IPC_CREAT | 0600) < 0);
+    wait(NULL);
+    semctl(semget(7, 0, 0), 0, GETALL, values);
 }

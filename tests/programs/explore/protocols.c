@@ -7,12 +7,15 @@ static atomic_bool flag[3];
 static atomic_int turn, lock, next_ticket, streak;
 static volatile int wants[2], whose_turn;
 static int counter, rounds = 2;
-static void (*enter)(int), (*leave)(int);
+static void (*prepare)(int), (*enter)(int), (*leave)(int);
+static sem_t semaphore;
 static int asks_after_doorway;
 
 THREAD(contend)
 {
     int me = (int)(long)argument;
+    if (prepare)
+        prepare(me);
     for (int round = 0; round < rounds; round++) {
         if (!asks_after_doorway)
             critical_request("counter");
@@ -45,6 +48,16 @@ THREAD(contend)
         run_both(contend, contend);      \
     }
 
+// None of this is a doorway.
+static void do_other_work(int me)
+{
+    static int results[2][12];
+    for (int i = 0; i < 12; i++)
+        results[me][i] = 1;
+    next_ticket++;
+    LOCKED(puts("ready"));
+}
+
 // clang-format off
 PROTOCOL(peterson_with_naps,
          flag[me] = 1; turn = other; while (flag[other] && turn == other) usleep(100),
@@ -73,10 +86,12 @@ PROTOCOL(peterson_reversed,
          turn = other; flag[me] = 1; while (flag[other] && turn == other) {},
          flag[me] = 0)
 PROTOCOL(alternation, while (turn != me) {}, turn = 1 - me)
+PROTOCOL(alternation_after_work, while (turn != me) {}, turn = 1 - me, prepare = do_other_work)
 PROTOCOL(back_off,
          flag[me] = 1; while (flag[other]) { flag[me] = 0; flag[me] = 1; },
          flag[me] = 0)
 PROTOCOL(test_and_set, while (atomic_exchange(&lock, 1)) {}, lock = 0)
+PROTOCOL(with_semaphore, sem_wait(&semaphore), sem_post(&semaphore), sem_init(&semaphore, 0, 1))
 PROTOCOL(with_mutex, pthread_mutex_lock(&mutex), pthread_mutex_unlock(&mutex))
 
 PROTOCOL(volatile_peterson,
@@ -91,3 +106,11 @@ PROTOCOL(fenced_peterson,
          atomic_thread_fence(memory_order_release); wants[me] = 0,
          rounds = 1)
 // clang-format on
+
+CASE(cancelled_in_its_remainder)
+{
+    enter = enter_ticket;
+    leave = leave_ticket;
+    pthread_cancel(start(contend));
+    join_all();
+}

@@ -212,9 +212,9 @@ struct candidate {
     // Hashes of the steps that it has taken since it asked, until it waits.
     uint32_t steps[ENTRY_STEPS], step_count;
 
-    // What it changed before its first request, which may stand after the protocol's doorway.
+    // What it changed last before its first request, newest first.
     location early_changes[EARLY_CHANGES];
-    uint32_t early_change_count; // one more than fit, if they do not
+    uint8_t fresh_changes; // a bit for each that it has changed since it last left a section
 
     // Since it left one. Only when it changes the protocol's variables do these prove to be part of
     // its exit section, and not of its remainder.
@@ -228,7 +228,7 @@ void request_section(const char *name, uint32_t site);
 void enter_section(const char *name, uint32_t site);
 void leave_section(const char *name, uint32_t site);
 
-void note_early_change(location object);
+void note_early_change(const struct step *step);
 
 // A section that a task asks to enter, while nobody is inside and all who have not stayed out wait.
 const struct section *kept_out_of(void);

@@ -114,8 +114,8 @@ void watch_protocol(const struct step *step, uint64_t value_before)
     uint64_t effect = effect_of(step, value_before);
     if (effect)
         request->last_change_site = step->site;
-    if (!request->count && (effect || step->operation == OP_STORE))
-        note_early_change(step->object);
+    if (effect || step->operation == OP_STORE)
+        note_early_change(step);
     if (request->section && !request->waiting_since)
         watch_for_wait(request, step);
     if (!record->outcome.has_requests || !step->object || acts_on_task(step->operation) ||

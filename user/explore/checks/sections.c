@@ -1,6 +1,7 @@
 // Mutual exclusion and progress.
 #include "user/explore/checks/checks.h"
 
+#include <errno.h>
 #include <stdio.h>
 
 static struct section *section_named(const char *name)
@@ -22,30 +23,45 @@ static struct section *section_named(const char *name)
     return run->sections = section;
 }
 
-static bool was_changed_early(const struct candidate *request, location object)
+// A request may stand after the protocol's doorway, where a task raises a flag or takes a ticket.
+// The sign is what it has changed just before its first request, and again before each later one.
+
+static int index_of_early(const struct candidate *request, location object)
 {
-    for (uint32_t i = 0; i < request->early_change_count && i < EARLY_CHANGES; i++)
+    for (int i = 0; i < EARLY_CHANGES; i++)
         if (request->early_changes[i] == object)
-            return true;
-    return request->early_change_count > EARLY_CHANGES;
+            return i;
+    return -1;
 }
 
-void note_early_change(location object)
+void note_early_change(const struct step *step)
 {
     struct candidate *request = running->request;
-    if (!was_changed_early(request, object) && request->early_change_count++ < EARLY_CHANGES)
-        request->early_changes[request->early_change_count - 1] = object;
+    int index = index_of_early(request, step->object);
+    bool gives_back = step->operation == OP_UNLOCK || step->operation == OP_SEM_POST;
+    if (index < 0 && !request->count) {
+        for (int i = EARLY_CHANGES - 1; i > 0; i--)
+            request->early_changes[i] = request->early_changes[i - 1];
+        request->early_changes[index = 0] = step->object;
+        request->fresh_changes <<= 1;
+    }
+    if (index >= 0 && gives_back)
+        request->fresh_changes ^= 1 << index; // it may undo a lock
+    else if (index >= 0)
+        request->fresh_changes |= 1 << index;
 }
 
-// Then it is not in its remainder section at a request: it has raised a flag or taken a ticket.
 static bool asks_after_doorway(const struct task *task)
 {
-    for (uint32_t i = 0; i < task->request->early_change_count && i < EARLY_CHANGES; i++) {
+    for (int i = 0; i < EARLY_CHANGES; i++) {
         location object = task->request->early_changes[i];
+        if (!(task->request->fresh_changes >> i & 1))
+            continue;
         if (is_protocol_variable(object))
             return true;
         for_each_task (other)
-            if (other != task && other->request->count && was_changed_early(other->request, object))
+            if (other != task && other->request->count &&
+                index_of_early(other->request, object) >= 0)
                 return true;
     }
     return false;
@@ -56,8 +72,10 @@ const struct section *kept_out_of(void)
     const struct section *wanted = NULL;
     for_each_task (task) {
         const struct section *section = task->state != TASK_ENDED ? task->request->section : NULL;
-        if (task->stays_out && asks_after_doorway(task))
+        if (task->stays_out && asks_after_doorway(task)) {
+            on_doorway_found(task->step.site);
             return NULL;
+        }
         if (section && section->inside)
             return NULL; // and the others may be waiting for that one
         wanted = section ? section : wanted;
@@ -74,13 +92,14 @@ void request_section(const char *name, uint32_t site)
     if (request->section == section)
         return;
     take_step(OP_REQUEST, (uintptr_t)section, 0, site);
-    bool is_in_remainder = has_rivals() && request->early_change_count <= EARLY_CHANGES;
+    bool is_in_remainder = has_rivals();
     for (const struct section *other = run->sections; other; other = other->next)
         is_in_remainder &= other->inside != running;
     if (is_in_remainder && choose_value(CHOICE_STAY, 2)) {
         running->stays_out = true;
         for (;;)
-            block(WAIT_SLEEP, NULL, FOREVER);
+            if (block(WAIT_SLEEP, NULL, FOREVER) == -EINTR)
+                interrupt_call(true);
     }
     request->section = section;
     request->waiting_since = request->step_count = request->has_left = 0;
@@ -128,6 +147,7 @@ void leave_section(const char *name, uint32_t site)
     if (--section->depth == 0)
         section->inside = NULL;
     running->request->has_left = true;
+    running->request->fresh_changes = 0;
     running->request->exit_effect = running->request->exit_object_count = 0;
 }
 

@@ -13,6 +13,10 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
         "The wait at %s may end for no reason, and that does no harm. Look for a `while` round it.",
     [ASSUMES_WHOLE_UNLOCK] =
         "It is not run on Linux, where the wait at %s keeps a mutex that has been locked twice.",
+    [ASSUMES_HANDED_UNIT] =
+        "It is not run on Linux, where a newcomer may take the unit from %s before a waiter does.",
+    [ASSUMES_DOORWAY] =
+        "The entry section begins before the request at %s, so a thread does not stay out there.",
     [ASSUMES_LONG_WAIT] = "The long wait at %s does not end while another thread can still run.",
     [ASSUMES_DRAW_SEQUENCE] = "rand steers the program at %s, and only one seed was tried.",
     [ASSUMES_DRAW_VALUES] =
@@ -45,7 +49,7 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
     [ASSUMES_HANDLER_WAKES] =
         "It is not run on Linux, where a signal handler does not end the wait at %s.",
     [ASSUMES_CANCEL_POINTS] =
-        "A thread is not cancelled in printf or the rest of <stdio.h>, though Linux may do that.",
+        "A thread is not cancelled in <stdio.h>, or once it has been given what it waits for.",
     [ASSUMES_NO_BUS_ERROR] = "The mapping from %s is not used beyond the end of its file.",
     [ASSUMES_WRITTEN_LOCALS] =
         "The function at %s gives each local a value before it reads it. Check that it does.",
@@ -63,6 +67,8 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
 static const char *const words_without_a_line[ASSUMPTION_COUNT] = {
     [ASSUMES_LONG_WAIT] = "A timer of over 100 ms does not go off while a thread can still run.",
     [ASSUMES_CLOCK] = "A timer steers the program, and only one clock was tried.",
+    [ASSUMES_CHILD_STATUS] =
+        "A child process can fail or be killed, and only its parent judges that.",
     [ASSUMES_LEFT_WAITING] = "Any thread that is left waiting or polling is meant to be.",
 };
 

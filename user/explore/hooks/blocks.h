@@ -12,6 +12,12 @@
 #define __EXPLORE_SHIFT "13"
 #endif
 
+// These attributes would hide a function's accesses from the search.
+#define no_sanitize_thread
+#define __no_sanitize_thread__
+#define no_sanitize(...)
+#define __no_sanitize__(...)
+
 #ifndef __ASSEMBLER__
 __asm__(".macro __call_if_above limit, hook\n"
         "    lui   t0, %hi(\\limit)\n"

@@ -81,6 +81,7 @@ static long choose_draw(uint32_t site, bool gives_natural)
 #define SEEDS(name, type)                                           \
     WRAP(void, name, type seed)                                     \
     {                                                               \
+        note_unsafe_call();                                         \
         if (record->plan.is_proof && has_rivals())                  \
             take_step(OP_DRAW, GENERATOR, 0, CALL_SITE);            \
         if (record->plan.method == METHOD_STATES && has_rivals() && \
@@ -149,6 +150,12 @@ static long after_late_timers(long result, uint32_t site)
     return result;
 }
 
+static void *written_zone(void *zone, uint32_t site)
+{
+    see_write(zone, zone ? sizeof(int[2]) : 0, site);
+    return zone;
+}
+
 #define TELLS_TIME(type, name, returns_it, arguments, ...)                        \
     WRAP(type, name, __VA_ARGS__)                                                 \
     {                                                                             \
@@ -158,7 +165,8 @@ static long after_late_timers(long result, uint32_t site)
 
 // clang-format off
 TELLS_TIME(int, clock_gettime, false, (clock, now), clockid_t clock, struct timespec *now)
-TELLS_TIME(int, gettimeofday, false, (now, zone), struct timeval *now, void *zone)
+TELLS_TIME(int, gettimeofday, false, (now, written_zone(zone, CALL_SITE)),
+           struct timeval *now, void *zone)
 TELLS_TIME(int, timespec_get, false, (now, base), struct timespec *now, int base)
 TELLS_TIME(time_t, time, true, (now), time_t *now)
 TELLS_TIME(clock_t, times, true, (now), struct tms *now)

@@ -25,6 +25,9 @@ void see_deadline(const struct timespec *time, uint32_t site);
 // For an access that is no step, unless the memory is not there or is unwritten.
 void check_only(enum operation operation, const volatile void *address, size_t size, uint32_t site);
 
+// For a struct that a call reads, of which the program may have set only a part.
+void check_fields(const long *fields, size_t count, uint32_t site);
+
 // printf has followed the argument at this position, from 0.
 void see_pointer_argument(unsigned index, uint32_t site);
 

@@ -1,6 +1,7 @@
 // What the library itself tells the explorer: each system call, and each lock of its own.
 #include "user/explore/hooks/hooks.h"
 
+#include "user/explore/library/table.h"
 #include "user/explore/model/files.h"
 #include "user/lib/stdio/stream.h"
 
@@ -77,20 +78,26 @@ void __explore_test_cancel(void)
 
 // ---- The marks of <turnstile/critical.h> ----
 
+static const char *read_name(const char *name, uint32_t site)
+{
+    READ_TEXT(name);
+    return name;
+}
+
 void __wrap_critical_request(const char *name)
 {
     end_fast_forward();
-    request_section(name, CALL_SITE);
+    request_section(read_name(name, CALL_SITE), CALL_SITE);
 }
 
 void __wrap_critical_enter(const char *name)
 {
-    enter_section(name, CALL_SITE);
+    enter_section(read_name(name, CALL_SITE), CALL_SITE);
 }
 
 void __wrap_critical_leave(const char *name)
 {
-    leave_section(name, CALL_SITE);
+    leave_section(read_name(name, CALL_SITE), CALL_SITE);
 }
 
 // ---- For the built-in programs ----

@@ -67,6 +67,12 @@ void check_only(enum operation operation, const volatile void *address, size_t s
         use_memory(operation, address, size, site, OTHER_CALL, true);
 }
 
+void check_fields(const long *fields, size_t count, uint32_t site)
+{
+    for (size_t i = 0; fields && i < count; i++)
+        check_only(OP_READ, &fields[i], sizeof *fields, site);
+}
+
 void see_read(const volatile void *address, size_t size, uint32_t site)
 {
     use_memory(OP_READ, address, size, site, OTHER_CALL, true);
@@ -99,6 +105,7 @@ void see_deadline(const struct timespec *time, uint32_t site)
 {
     if (!time)
         return;
+    check_fields((const long *)time, 2, site);
     use_memory(OP_READ, time, sizeof *time, site, OTHER_CALL, record->plan.runs_clock);
     if (record->plan.method != METHOD_STATES || !is_in_program(site))
         return;

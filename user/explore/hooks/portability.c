@@ -43,6 +43,6 @@ void __explore_restore_errno(void)
 
 void note_unsafe_call(void)
 {
-    if (running->is_in_handler)
+    if (running && running->is_in_handler)
         assume(ASSUMES_SAFE_HANDLER, program_site(), 0);
 }

@@ -207,7 +207,16 @@ static int scan(FILE *file, const char *text, const char *format, va_list argume
     va_copy(copy, arguments);
     int result = file ? __real_vfscanf(file, format, copy) : __real_vsscanf(text, format, copy);
     va_end(copy);
+    if (__has_scanned_zero && is_watched(site))
+        beyond_proof_at("scanf reads a word that has a 0 byte in it", site);
     return see_scanned(result, format, arguments, site);
+}
+
+static size_t take_line_length(void)
+{
+    size_t length = __line_length;
+    __line_length = 0; // or it would keep states apart
+    return length;
 }
 
 // The size is not looked at if there is no buffer yet.
@@ -307,8 +316,8 @@ BEFORE(puts,    SHOW_TEXT(a))
 BEFORE(perror,  SHOW_TEXT(a))
 BEFORE(fputs,   see_bytes(seer_for((FILE *)b), a, text_size(a, SIZE_MAX), site))
 BEFORE(fwrite,  see_bytes(seer_for((FILE *)d), a, b * c, site))
-AFTER(fgets,    WRITE(a, ((FILE *)c)->line_length + (result != 0)))
-AFTER(gets,     WRITE_TEXT(result))
+AFTER(fgets,    WRITE(a, take_line_length() + (result != 0)))
+AFTER(gets,     WRITE(a, take_line_length()); WRITE_TEXT(result))
 CALL(getline,   see_line_buffer(a, b, site), if (result > 0) WRITE(*(char **)a, result + 1))
 CALL(getdelim,  see_line_buffer(a, b, site), if (result > 0) WRITE(*(char **)a, result + 1))
 BEFORE(fopen,   READ_TEXT(a); READ_TEXT(b))

@@ -237,5 +237,7 @@ CALL(asctime,     GET(a, struct tm), DATE_TEXT(result))
 CALL(asctime_r,   GET(a, struct tm), WRITE_TEXT(result))
 CALL(ctime,       GET(a, time_t); SHARED_DATE(gmtime(&(time_t){0})), DATE_TEXT(result))
 CALL(ctime_r,     GET(a, time_t), WRITE_TEXT(result))
-CALL(strftime,    READ_TEXT(c); GET(d, struct tm), WRITE(a, result ? result + 1 : b))
+CALL(strftime,    READ_TEXT(c); GET(d, struct tm);
+                  if (strstr((char *)c, "%Z")) READ_TEXT(((struct tm *)d)->tm_zone),
+                  WRITE(a, result ? result + 1 : b))
 // clang-format on

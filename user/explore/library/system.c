@@ -20,6 +20,8 @@
 // For the functions that give 0 if they have stored their answer, and for those that give a count.
 #define ANSWER(address, type) WRITE(address, result == 0 ? sizeof(type) : 0)
 #define TIME_LEFT(address, type) tell_time((void *)(address), sizeof(type), false, site)
+#define FIELDS(address, type) \
+    check_fields((const long *)(address), sizeof(type) / sizeof(long), site)
 #define FILLED(address) WRITE(address, result > 0 ? result : 0)
 
 static void see_poll(struct pollfd *entries, size_t count, uint32_t site)
@@ -38,12 +40,15 @@ static void see_select(long count, long reading, long writing, long failing, uin
     CHANGE(failing, size);
 }
 
-// Of a sleep. A program may have set only one of the two fields.
-static void see_length(long length, uint32_t site)
+static void see_file_lock(long command, struct flock *lock, uint32_t site)
 {
-    for (size_t at = 0; length && at < sizeof(struct timespec); at += sizeof(long))
-        check_only(OP_READ, (const char *)length + at, sizeof(long), site);
-    SHOW(length, sizeof(struct timespec));
+    bool asks = command == F_GETLK || command == F_OFD_GETLK;
+    if (!lock || !(asks || command == F_SETLK || command == F_SETLKW || command == F_OFD_SETLK ||
+                   command == F_OFD_SETLKW))
+        return;
+    FIELDS(&lock->l_start, off_t[2]);
+    GET(lock, struct flock);
+    WRITE(lock, asks ? sizeof *lock : 0);
 }
 
 static void read_texts(char **texts, uint32_t site)
@@ -66,12 +71,10 @@ static void control(long command, long status, size_t size, uint32_t site)
 }
 
 // To ask a set for its size would be a step. But most programs' sets have only one size.
-static size_t smallest_set = SIZE_MAX, largest_set;
-
 static void note_set(size_t count)
 {
-    smallest_set = count ? at_most(smallest_set, count) : smallest_set;
-    largest_set = count > largest_set ? count : largest_set;
+    run->has_unequal_sets |= count && run->set_size && count != run->set_size;
+    run->set_size = count && (!run->set_size || count < run->set_size) ? count : run->set_size;
 }
 
 static void control_set(long command, long argument, uint32_t site)
@@ -81,10 +84,10 @@ static void control_set(long command, long argument, uint32_t site)
         on_processes_watched();
     if (command != GETALL && command != SETALL)
         return;
-    if (smallest_set != largest_set)
+    if (run->has_unequal_sets)
         MISS("semctl");
-    see_bytes(command == GETALL ? see_write : see_read, argument,
-              at_most(smallest_set, largest_set) * sizeof(short), site);
+    see_bytes(command == GETALL ? see_write : see_read, argument, run->set_size * sizeof(short),
+              site);
 }
 
 // The result says whether the thread has ended.
@@ -138,11 +141,9 @@ BEFORE(mkfifo,    READ_TEXT(a))
 CALL(stat,        READ_TEXT(a), ANSWER(b, struct stat))
 CALL(lstat,       READ_TEXT(a), ANSWER(b, struct stat))
 AFTER(fstat,      ANSWER(b, struct stat))
-BEFORE(fcntl,     if (b == F_GETLK || b == F_OFD_GETLK) CHANGE(c, sizeof(struct flock));
-                  if (b == F_SETLK || b == F_SETLKW || b == F_OFD_SETLK || b == F_OFD_SETLKW)
-                      GET(c, struct flock))
+BEFORE(fcntl,     see_file_lock(b, (struct flock *)c, site))
 BEFORE(poll,      see_poll((struct pollfd *)a, b, site))
-BEFORE(select,    see_select(a, b, c, d, site); GET(e, struct timeval);
+BEFORE(select,    see_select(a, b, c, d, site); FIELDS(e, struct timeval); GET(e, struct timeval);
                   if (e) TIME_LEFT(e, struct timeval))
 BEFORE(syscall,   if (a != SYS_futex && a != SYS_gettid) MISS("syscall");
                   if (a == SYS_futex && (c & ~FUTEX_PRIVATE_FLAG) == FUTEX_WAIT)
@@ -150,10 +151,13 @@ BEFORE(syscall,   if (a != SYS_futex && a != SYS_gettid) MISS("syscall");
 BEFORE(__explore_syscall, if (a < SYS_mutex_lock || a > SYS_word_waiters) MISS("turnstile_syscall"))
 
 // What is left of a sleep is stored only if a signal cuts it short.
-CALL(nanosleep,       see_length(a, site),
+CALL(nanosleep,       FIELDS(a, struct timespec); SHOW(a, sizeof(struct timespec)),
+                     
                       if (result && errno == EINTR) TIME_LEFT(b, struct timespec))
-CALL(thrd_sleep,      see_length(a, site), if (result == -1) TIME_LEFT(b, struct timespec))
-CALL(clock_nanosleep, see_bytes(b & TIMER_ABSTIME ? see_read : see_shown, c,
+CALL(thrd_sleep,      FIELDS(a, struct timespec); SHOW(a, sizeof(struct timespec)),
+                      if (result == -1) TIME_LEFT(b, struct timespec))
+CALL(clock_nanosleep, FIELDS(c, struct timespec);
+                      see_bytes(b & TIMER_ABSTIME ? see_read : see_shown, c,
                                 sizeof(struct timespec), site),
                       if (result == EINTR && !(b & TIMER_ABSTIME)) TIME_LEFT(d, struct timespec))
 AFTER(sleep,          if ((unsigned)result) tell_time(NULL, 0, true, site))
@@ -183,7 +187,8 @@ CALL(sigwait,           GET(a, sigset_t), ANSWER(b, int))
 CALL(sigwaitinfo,       GET(a, sigset_t), if (result > 0) PUT(b, siginfo_t))
 CALL(sigtimedwait,      GET(a, sigset_t); GET(c, struct timespec),
                         if (result > 0) PUT(b, siginfo_t))
-BEFORE(setitimer,       GET(b, struct itimerval); if (c) TIME_LEFT(c, struct itimerval))
+BEFORE(setitimer,       FIELDS(b, struct itimerval); GET(b, struct itimerval);
+                        if (c) TIME_LEFT(c, struct itimerval))
 
 BEFORE(sem_open,      READ_TEXT(a))
 BEFORE(sem_unlink,    READ_TEXT(a))

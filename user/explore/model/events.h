@@ -84,6 +84,8 @@ void on_processes_watched(void);         // by a lock on a file, or by asking wh
 void on_losing_mappings(void);           // some or all, in a moment
 void on_file_used(location file, int descriptor);
 void on_condition_interrupted(void); // by a handler
+void on_doorway_found(uint32_t request_site);
+void on_unit_handed_over(void);
 void on_input_used(void);
 void on_stdout_redirected(void); // the stream has written to a pipe or a file
 void on_several_polled(void);

@@ -92,7 +92,7 @@ long map_memory(const long arguments[7])
         turnstile_syscall(SYS_file_info, descriptor, &file);
         struct shared_file *mapped = file_with(file.identity);
         *(arguments[1] & MAPPING_SHARED ? &mapped->is_mapped : &mapped->is_mapped_privately) = true;
-        if (mapped->is_mapped && mapped->is_mapped_privately && has_rivals())
+        if (mapped->is_mapped && mapped->is_mapped_privately)
             beyond_proof("a file is mapped both as shared and as private");
         if (whole_pages(file.size) < arguments[3] + length)
             on_mapped_beyond_file();

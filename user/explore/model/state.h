@@ -203,6 +203,9 @@ struct run {
                           bool is_atomic); // of a machine: see hooks/machine.h
     uint32_t census;                       // less one. It counts only the ends that undo something.
 
+    size_t set_size; // of the smallest set of System V semaphores
+    bool has_unequal_sets;
+
     struct sent *spare_signals;
     uint64_t name_history;   // a hash of all that has been done to the names of files
     bool has_changed_kernel; // in a way that putting memory back would not undo

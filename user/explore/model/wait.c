@@ -227,6 +227,8 @@ static long hand_over_unit(uint32_t *word)
 {
     long woken = wake_waiters(word, 1);
     *word = -count_waiters(word);
+    if (woken)
+        on_unit_handed_over();
     return woken ? 0 : -EAGAIN;
 }
 

@@ -219,6 +219,17 @@ void on_condition_interrupted(void)
     assume(ASSUMES_HANDLER_WAKES, running->step.site, 0);
 }
 
+void on_doorway_found(uint32_t request_site)
+{
+    assume(ASSUMES_DOORWAY, request_site, 0);
+}
+
+void on_unit_handed_over(void)
+{
+    if (record->plan.has_freedoms)
+        assume(ASSUMES_HANDED_UNIT, program_site(), 0);
+}
+
 void on_input_used(void)
 {
     assume(ASSUMES_READY_INPUT, program_site(), 0);

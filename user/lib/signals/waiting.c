@@ -126,8 +126,10 @@ int sigwaitinfo(const sigset_t *set, siginfo_t *info)
 
 int sigwait(const sigset_t *set, int *number)
 {
+    int taken;
     do
-        *number = sigtimedwait(set, NULL, NULL);
-    while (*number < 0);
+        taken = sigtimedwait(set, NULL, NULL);
+    while (taken < 0);
+    *number = taken;
     return 0;
 }

@@ -58,6 +58,8 @@ int ungetc(int character, FILE *file)
     return has_room ? (unsigned char)character : EOF;
 }
 
+__thread unsigned __line_length;
+
 char *fgets(char *line, int size, FILE *file)
 {
     int length = 0, byte = 0;
@@ -65,8 +67,8 @@ char *fgets(char *line, int size, FILE *file)
     while (length + 1 < size && byte != '\n' && (byte = __next_byte(file)) != EOF)
         line[length++] = (char)byte;
     bool failed = byte == EOF && (length == 0 || !file->has_ended);
-    file->line_length = length;
     __end_call(file);
+    __line_length = length;
     if (failed || size < 1)
         return NULL;
     line[length] = '\0';

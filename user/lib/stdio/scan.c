@@ -133,6 +133,8 @@ static const char *read_set(const char *format, bool takes[UCHAR_MAX + 1])
     return (const char *)each - !*each;
 }
 
+__thread bool __has_scanned_zero;
+
 // If it `allocates`, `place` is where to put the address of the text.
 static bool scan_text(struct input *input, const bool *takes, bool terminates, void *place,
                       bool allocates)
@@ -145,6 +147,7 @@ static bool scan_text(struct input *input, const bool *takes, bool terminates, v
             return false;
         }
         take_byte(input);
+        __has_scanned_zero |= text && terminates && !byte;
         if (text)
             text[length] = (char)byte;
     }

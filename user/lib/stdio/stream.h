@@ -28,13 +28,16 @@ struct __file {
     unsigned length;      // how many bytes the buffer holds
     unsigned position;    // reading: the next of them
     unsigned whole_lines; // writing: how many of them end in a newline
-    unsigned line_length; // of the latest fgets, which may have read a 0; for `explore`
     FILE *next;           // guarded by LIBRARY_LOCK
 };
 
 #define STREAM_BUFFER_SIZE 4096
 
 extern FILE __standard_streams[3];
+// For `explore`, which cannot measure a text that has a 0 in it.
+extern __thread unsigned __line_length; // of the thread's latest fgets
+extern __thread bool __has_scanned_zero;
+
 extern char __standard_buffers[3][STREAM_BUFFER_SIZE];
 
 // Every stdio call runs between these two. The end writes what is due, and is false on an error.

@@ -137,3 +137,23 @@ CASE(sleep_with_unwritten_nanoseconds) // misuse
     length->tv_sec = 0;
     nanosleep(length, NULL);
 }
+
+CASE(lock_with_unwritten_range) // misuse
+{
+    struct flock *lock = malloc(sizeof *lock);
+    lock->l_type = F_WRLCK;
+    fcntl(open("scratch", O_RDWR | O_CREAT, 0600), F_SETLK, lock);
+}
+
+CASE(zone_in_a_freed_block) // use after free
+{
+    free(pointer = malloc(8));
+    gettimeofday(&(struct timeval){0}, pointer);
+}
+
+__attribute__((no_sanitize_thread)) static void add_unseen(void)
+{
+    data++;
+}
+
+TWICE(asks_not_to_be_watched, add_unseen()) // race
