@@ -202,13 +202,15 @@ REQUIREMENTS = {
     "alternation_after_work": "No progress",
     "back_off": "No progress: .*\n(.*\n)*Livelock: .* lock-step",
     "test_and_set": "No bounded waiting",
+    "long_scan": "No bounded waiting",
     "with_mutex": "No bounded waiting",
 }
 
 
 def test_the_three_requirements(script):
     bounds = {"peterson_with_naps": 1, "ticket": 1, "ticket_for_three": 2, "ticket_asked_late": 1,
-              "with_semaphore": 1, "cancelled_in_its_remainder": 0}
+              "with_semaphore": 1, "cancelled_in_its_remainder": 0, "with_a_folder": 2,
+              "two_locks_asked_late": 1}
     outputs = check_verdicts(script, f"{ALL} protocols",
                              {**REQUIREMENTS, **dict.fromkeys(bounds, PROVED)})
     for case, bound in bounds.items():
@@ -216,6 +218,7 @@ def test_the_three_requirements(script):
     assert "does not stay out" in outputs["ticket_asked_late"]
     assert "does not stay out" not in outputs["ticket"]
     assert "a newcomer may take the unit" in outputs["with_semaphore"]
+    assert [case for case in bounds if "does not grow" in outputs[case]] == ["with_a_folder"]
     assert "no thread asks twice" in outputs["ticket_for_three"]
     assert "The other two requirements hold" in outputs["test_and_set"]
 

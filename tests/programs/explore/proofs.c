@@ -371,14 +371,14 @@ CASE(scans_a_zero)
 CASE(maps_in_both_ways)
 {
     int file = open("scratch", O_RDWR | O_CREAT, 0600);
-    mmap(NULL, 1, PROT_WRITE, MAP_SHARED, file, 0);
-    mmap(NULL, 1, PROT_READ, MAP_PRIVATE, file, 0);
+    (void)mmap(NULL, 1, PROT_WRITE, MAP_SHARED, file, 0);
+    (void)mmap(NULL, 1, PROT_READ, MAP_PRIVATE, file, 0);
 }
 
 CASE(reads_a_childs_larger_set)
 {
     unsigned short values[4];
-    semget(IPC_PRIVATE, 1, 0600);
+    (void)semget(IPC_PRIVATE, 1, 0600);
     if (fork() == 0)
         _exit(semget(7, 4, IPC_CREAT | 0600) < 0);
     wait(NULL);

@@ -3,11 +3,14 @@
 
 #include "cases.h"
 
+#include <sys/stat.h>
+
 static atomic_bool flag[3];
 static atomic_int turn, lock, next_ticket, streak;
 static volatile int wants[2], whose_turn;
 static int counter, rounds = 2;
 static void (*prepare)(int), (*enter)(int), (*leave)(int);
+static atomic_int unused[20];
 static sem_t semaphore;
 static int asks_after_doorway;
 
@@ -92,6 +95,11 @@ PROTOCOL(back_off,
          flag[me] = 0)
 PROTOCOL(test_and_set, while (atomic_exchange(&lock, 1)) {}, lock = 0)
 PROTOCOL(with_semaphore, sem_wait(&semaphore), sem_post(&semaphore), sem_init(&semaphore, 0, 1))
+PROTOCOL(with_a_folder, while (mkdir("lock", 0700)) {}, rmdir("lock"))
+PROTOCOL(long_scan,
+         do { for (int i = 0; i < 20; i++) (void)atomic_load(&unused[i]); }
+         while (atomic_exchange(&lock, 1)),
+         lock = 0)
 PROTOCOL(with_mutex, pthread_mutex_lock(&mutex), pthread_mutex_unlock(&mutex))
 
 PROTOCOL(volatile_peterson,
@@ -113,4 +121,25 @@ CASE(cancelled_in_its_remainder)
     leave = leave_ticket;
     pthread_cancel(start(contend));
     join_all();
+}
+
+THREAD(pass_two_locks)
+{
+    static atomic_int tickets[2], served[2];
+    for (int i = 0; i < 2; i++) {
+        const char *name = i ? "second" : "first";
+        int mine = tickets[i]++;
+        critical_request(name);
+        while (served[i] != mine) {
+        }
+        critical_enter(name);
+        critical_leave(name);
+        served[i]++;
+    }
+    return argument;
+}
+
+CASE(two_locks_asked_late)
+{
+    run_both(pass_two_locks, pass_two_locks);
 }

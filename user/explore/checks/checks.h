@@ -189,7 +189,7 @@ bool all_are_polling(void);
 #define SECTION_NAME_SIZE 32
 #define EXIT_READS 8
 #define EARLY_CHANGES 8
-#define ENTRY_STEPS 16
+#define ENTRY_STEPS 128
 
 struct section {
     char name[SECTION_NAME_SIZE]; // steps on the section have its address
@@ -199,6 +199,12 @@ struct section {
     struct step entry; // of that task
     uint32_t depth;    // it may enter again while it is inside
     uint32_t entries;
+};
+
+struct changes {
+    location objects[EARLY_CHANGES];
+    int count;
+    bool has_more; // than fit
 };
 
 // What a task has to do with the sections.
@@ -212,9 +218,10 @@ struct candidate {
     // Hashes of the steps that it has taken since it asked, until it waits.
     uint32_t steps[ENTRY_STEPS], step_count;
 
-    // What it changed last before its first request, newest first.
-    location early_changes[EARLY_CHANGES];
-    uint8_t fresh_changes; // a bit for each that it has changed since it last left a section
+    // A request may stand after the protocol's doorway.
+    struct changes recent;       // since it last left a section
+    struct changes before_first; // as those were at its first request for `latest_section`
+    struct section *latest_section;
 
     // Since it left one. Only when it changes the protocol's variables do these prove to be part of
     // its exit section, and not of its remainder.

@@ -91,12 +91,15 @@ static uint64_t effect_of(const struct step *step, uint64_t value_before)
 // A task waits from when it blocks, or comes back to a step that it has taken since it asked.
 static void watch_for_wait(struct candidate *request, const struct step *step)
 {
-    bool waits = step->result == RESULT_BLOCKED && step->operation != OP_SLEEP;
+    bool waits =
+        step->result == RESULT_BLOCKED && (step->operation != OP_SLEEP || is_paused(running));
     uint32_t key = (uint32_t)mix(step->object, step->site);
-    if (step->object && !is_mark(step->operation) &&
+    if ((step->object || has_failed(step)) && !is_mark(step->operation) &&
         (is_call(step->operation) || record->plan.races == RACES_IGNORED)) {
         for (uint32_t i = 0; i < LESSER(request->step_count, ENTRY_STEPS); i++)
             waits |= request->steps[i] == key;
+        if (!waits && request->step_count == ENTRY_STEPS)
+            beyond_proof("an entry section takes too many steps before it waits");
         request->steps[request->step_count++ % ENTRY_STEPS] = key;
     }
     if (waits) {

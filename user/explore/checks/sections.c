@@ -24,47 +24,47 @@ static struct section *section_named(const char *name)
 }
 
 // A request may stand after the protocol's doorway, where a task raises a flag or takes a ticket.
-// The sign is what it has changed just before its first request, and again before each later one.
+// The sign is what it changes before its first request for a section, and again before each later.
 
-static int index_of_early(const struct candidate *request, location object)
+static int index_among(const struct changes *changes, location object)
 {
-    for (int i = 0; i < EARLY_CHANGES; i++)
-        if (request->early_changes[i] == object)
+    for (int i = 0; i < changes->count; i++)
+        if (changes->objects[i] == object)
             return i;
     return -1;
 }
 
 void note_early_change(const struct step *step)
 {
-    struct candidate *request = running->request;
-    int index = index_of_early(request, step->object);
-    bool gives_back = step->operation == OP_UNLOCK || step->operation == OP_SEM_POST;
-    if (index < 0 && !request->count) {
-        for (int i = EARLY_CHANGES - 1; i > 0; i--)
-            request->early_changes[i] = request->early_changes[i - 1];
-        request->early_changes[index = 0] = step->object;
-        request->fresh_changes <<= 1;
-    }
-    if (index >= 0 && gives_back)
-        request->fresh_changes ^= 1 << index; // it may undo a lock
-    else if (index >= 0)
-        request->fresh_changes |= 1 << index;
+    struct changes *recent = &running->request->recent;
+    int index = index_among(recent, step->object);
+    if (index >= 0 && (step->operation == OP_UNLOCK || step->operation == OP_SEM_POST))
+        recent->objects[index] = recent->objects[--recent->count]; // it has undone a lock
+    else if (index < 0 && recent->count < EARLY_CHANGES)
+        recent->objects[recent->count++] = step->object;
+    else if (index < 0)
+        recent->has_more = true;
+}
+
+static bool may_have(const struct changes *changes, location object)
+{
+    return changes->has_more || index_among(changes, object) >= 0;
 }
 
 static bool asks_after_doorway(const struct task *task)
 {
-    for (int i = 0; i < EARLY_CHANGES; i++) {
-        location object = task->request->early_changes[i];
-        if (!(task->request->fresh_changes >> i & 1))
+    const struct changes *recent = &task->request->recent, *first = &task->request->before_first;
+    for (int i = 0; i < recent->count; i++) {
+        location object = recent->objects[i];
+        if (index_among(first, object) < 0)
             continue;
         if (is_protocol_variable(object))
             return true;
         for_each_task (other)
-            if (other != task && other->request->count &&
-                index_of_early(other->request, object) >= 0)
+            if (other != task && may_have(&other->request->before_first, object))
                 return true;
     }
-    return false;
+    return recent->has_more && first->has_more;
 }
 
 const struct section *kept_out_of(void)
@@ -92,6 +92,9 @@ void request_section(const char *name, uint32_t site)
     if (request->section == section)
         return;
     take_step(OP_REQUEST, (uintptr_t)section, 0, site);
+    if (section != request->latest_section)
+        request->before_first = request->recent;
+    request->latest_section = section;
     bool is_in_remainder = has_rivals();
     for (const struct section *other = run->sections; other; other = other->next)
         is_in_remainder &= other->inside != running;
@@ -107,6 +110,14 @@ void request_section(const char *name, uint32_t site)
     request->count++;
     record->outcome.has_requests = true;
     record->outcome.has_second_requests |= request->count > 1;
+}
+
+static uint32_t count_askers(void)
+{
+    uint32_t count = 0;
+    for_each_task (task)
+        count += task->request->count > 0;
+    return count;
 }
 
 void enter_section(const char *name, uint32_t site)
@@ -125,6 +136,8 @@ void enter_section(const char *name, uint32_t site)
         uint32_t overtaken =
             request->waiting_since ? section->entries - request->entries_before : 0;
         outcome->overtaken = overtaken > outcome->overtaken ? overtaken : outcome->overtaken;
+        if (overtaken >= count_askers())
+            on_overtaken_twice(site);
         request->section = NULL;
         request->waiting_since = 0;
     }
@@ -147,7 +160,7 @@ void leave_section(const char *name, uint32_t site)
     if (--section->depth == 0)
         section->inside = NULL;
     running->request->has_left = true;
-    running->request->fresh_changes = 0;
+    running->request->recent = (struct changes){0};
     running->request->exit_effect = running->request->exit_object_count = 0;
 }
 

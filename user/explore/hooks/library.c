@@ -1,7 +1,6 @@
 // What the library itself tells the explorer: each system call, and each lock of its own.
 #include "user/explore/hooks/hooks.h"
 
-#include "user/explore/library/table.h"
 #include "user/explore/model/files.h"
 #include "user/lib/stdio/stream.h"
 
@@ -80,7 +79,9 @@ void __explore_test_cancel(void)
 
 static const char *read_name(const char *name, uint32_t site)
 {
-    READ_TEXT(name);
+    extern char __saved_start[]; // the constants lie before it
+    if (name >= __saved_start)
+        see_read(name, __builtin_strlen(name) + 1, site);
     return name;
 }
 

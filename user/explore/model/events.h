@@ -85,6 +85,7 @@ void on_losing_mappings(void);           // some or all, in a moment
 void on_file_used(location file, int descriptor);
 void on_condition_interrupted(void); // by a handler
 void on_doorway_found(uint32_t request_site);
+void on_overtaken_twice(uint32_t entry_site); // by one task
 void on_unit_handed_over(void);
 void on_input_used(void);
 void on_stdout_redirected(void); // the stream has written to a pipe or a file

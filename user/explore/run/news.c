@@ -224,6 +224,11 @@ void on_doorway_found(uint32_t request_site)
     assume(ASSUMES_DOORWAY, request_site, 0);
 }
 
+void on_overtaken_twice(uint32_t entry_site)
+{
+    assume(ASSUMES_FIXED_BOUND, entry_site, 0);
+}
+
 void on_unit_handed_over(void)
 {
     if (record->plan.has_freedoms)

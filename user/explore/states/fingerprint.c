@@ -357,7 +357,7 @@ static uint64_t hash_request(const struct candidate *request)
          i < LESSER(request->step_count, ENTRY_STEPS) && !record->states->rules.can_be_overtaken;
          i++)
         hash += request->steps[i];
-    return mix(hash, request->fresh_changes);
+    return mix(hash, 2 * request->recent.count + request->recent.has_more);
 }
 
 static uint64_t hash_task(const struct task *task)
