@@ -13,10 +13,10 @@
 #endif
 
 // These attributes would hide a function's accesses from the search.
-#define no_sanitize_thread
-#define __no_sanitize_thread__
-#define no_sanitize(...)
-#define __no_sanitize__(...)
+#define no_sanitize_thread unused
+#define __no_sanitize_thread__ unused
+#define no_sanitize(...) unused
+#define __no_sanitize__(...) unused
 
 #ifndef __ASSEMBLER__
 __asm__(".macro __call_if_above limit, hook\n"

@@ -27,6 +27,7 @@ void check_only(enum operation operation, const volatile void *address, size_t s
 
 // For a struct that a call reads, of which the program may have set only a part.
 void check_fields(const long *fields, size_t count, uint32_t site);
+void see_attributes(const void *attributes, size_t size, uint32_t site); // of a thread or a lock
 
 // printf has followed the argument at this position, from 0.
 void see_pointer_argument(unsigned index, uint32_t site);

@@ -181,7 +181,7 @@ static void announce_init(unsigned format, const volatile void *object, size_t s
 #define INITIALISES(name, format, may_be_held, attributes, is_shared, arguments, ...) \
     WRAP(int, name, __VA_ARGS__)                                                      \
     {                                                                                 \
-        see_read(attributes, (attributes) ? sizeof *(attributes) : 0, CALL_SITE);     \
+        see_attributes(attributes, sizeof *(attributes), CALL_SITE);                  \
         announce_init(format, object, sizeof *object, may_be_held, SITE);             \
         note_init(object, is_shared);                                                 \
         return __real_##name arguments;                                               \

@@ -73,6 +73,16 @@ void check_fields(const long *fields, size_t count, uint32_t site)
         check_only(OP_READ, &fields[i], sizeof *fields, site);
 }
 
+void see_attributes(const void *attributes, size_t size, uint32_t site)
+{
+    see_read(attributes, attributes ? size : 0, site);
+    if (!attributes || !running || !is_in_program(site) || !record->plan.checks_memory ||
+        !record->plan.checks_misuse || *(const uint32_t *)attributes != UNWRITTEN)
+        return;
+    take_step(OP_READ, (uintptr_t)attributes, size, site);
+    end_run(ENDING_MISUSE, MISUSE_ATTRIBUTES, site);
+}
+
 void see_read(const volatile void *address, size_t size, uint32_t site)
 {
     use_memory(OP_READ, address, size, site, OTHER_CALL, true);

@@ -18,7 +18,7 @@ static struct task *announce(enum operation operation, pthread_t handle)
 WRAP(int, pthread_create, pthread_t *handle, const pthread_attr_t *attributes,
      void *(*routine)(void *), void *argument)
 {
-    see_read(attributes, attributes ? sizeof *attributes : 0, CALL_SITE);
+    see_attributes(attributes, sizeof *attributes, CALL_SITE);
     see_write(handle, sizeof *handle, CALL_SITE);
     return __real_pthread_create(handle, attributes, routine, argument);
 }

@@ -181,6 +181,18 @@ static void read_long_options(const struct option *option, uint32_t site)
         if (option->flag)
             MISS("getopt_long");
     }
+    GET(option, char *); // the null name that ends them
+}
+
+static bool prints_zone(const char *format)
+{
+    while ((format = strchr(format, '%'))) {
+        format += 1 + strspn(format + 1, "-_0^EO");
+        if (*format == 'Z')
+            return true;
+        format += *format != '\0';
+    }
+    return false;
 }
 
 // For a function of one real number that gives a second result through a pointer.
@@ -238,6 +250,6 @@ CALL(asctime_r,   GET(a, struct tm), WRITE_TEXT(result))
 CALL(ctime,       GET(a, time_t); SHARED_DATE(gmtime(&(time_t){0})), DATE_TEXT(result))
 CALL(ctime_r,     GET(a, time_t), WRITE_TEXT(result))
 CALL(strftime,    READ_TEXT(c); GET(d, struct tm);
-                  if (strstr((char *)c, "%Z")) READ_TEXT(((struct tm *)d)->tm_zone),
+                  if (prints_zone((char *)c)) READ_TEXT(((struct tm *)d)->tm_zone),
                   WRITE(a, result ? result + 1 : b))
 // clang-format on

@@ -22,6 +22,7 @@
 #define TIME_LEFT(address, type) tell_time((void *)(address), sizeof(type), false, site)
 #define FIELDS(address, type) \
     check_fields((const long *)(address), sizeof(type) / sizeof(long), site)
+#define GET_WHOLE(address, type) (FIELDS(address, type), GET(address, type))
 #define FILLED(address) WRITE(address, result > 0 ? result : 0)
 
 static void see_poll(struct pollfd *entries, size_t count, uint32_t site)
@@ -49,6 +50,12 @@ static void see_file_lock(long command, struct flock *lock, uint32_t site)
     FIELDS(&lock->l_start, off_t[2]);
     GET(lock, struct flock);
     WRITE(lock, asks ? sizeof *lock : 0);
+}
+
+static void see_limits(const struct mq_attr *attributes, uint32_t site)
+{
+    FIELDS(attributes ? &attributes->mq_maxmsg : NULL, long[2]);
+    GET(attributes, struct mq_attr);
 }
 
 static void read_texts(char **texts, uint32_t site)
@@ -100,19 +107,21 @@ static void look_up_thread(long handle, uint32_t site)
 
 static __thread char specific_values; // stands for what the library keeps for the thread
 
-// So that a later use is reported. A thread's attributes are larger, and have a mark of their own.
+// So that a later use is reported.
 static void forget_attributes(void *attributes, size_t size)
 {
-    if (attributes && size <= sizeof(long) && running && record->plan.checks_memory)
+    if (attributes && running && record->plan.checks_memory)
         fill_as_unwritten(attributes, size);
 }
 
-#define ATTRIBUTES(kind)                  \
-    BEFORE(kind##_init, PUT(a, kind##_t)) \
-    AFTER(kind##_destroy, PUT(a, kind##_t); forget_attributes((void *)a, sizeof(kind##_t)))
+#define USE(kind) see_attributes((void *)a, sizeof(kind##_t), site)
+#define ATTRIBUTES(kind)                              \
+    BEFORE(kind##_init, PUT(a, kind##_t))             \
+    CALL(kind##_destroy, USE(kind), PUT(a, kind##_t); \
+         forget_attributes((void *)a, sizeof(kind##_t)))
 #define ATTRIBUTE(kind, name, type)                       \
-    BEFORE(kind##_set##name, CHANGE(a, sizeof(kind##_t))) \
-    BEFORE(kind##_get##name, GET(a, kind##_t); PUT(b, type))
+    BEFORE(kind##_set##name, USE(kind); PUT(a, kind##_t)) \
+    BEFORE(kind##_get##name, USE(kind); PUT(b, type))
 
 // A destructor gets the value when the thread's functions have ended.
 static void keep_specific(long value, uint32_t site)
@@ -143,11 +152,11 @@ CALL(lstat,       READ_TEXT(a), ANSWER(b, struct stat))
 AFTER(fstat,      ANSWER(b, struct stat))
 BEFORE(fcntl,     see_file_lock(b, (struct flock *)c, site))
 BEFORE(poll,      see_poll((struct pollfd *)a, b, site))
-BEFORE(select,    see_select(a, b, c, d, site); FIELDS(e, struct timeval); GET(e, struct timeval);
+BEFORE(select,    see_select(a, b, c, d, site); GET_WHOLE(e, struct timeval);
                   if (e) TIME_LEFT(e, struct timeval))
 BEFORE(syscall,   if (a != SYS_futex && a != SYS_gettid) MISS("syscall");
                   if (a == SYS_futex && (c & ~FUTEX_PRIVATE_FLAG) == FUTEX_WAIT)
-                      GET(e, struct timespec))
+                      GET_WHOLE(e, struct timespec))
 BEFORE(__explore_syscall, if (a < SYS_mutex_lock || a > SYS_word_waiters) MISS("turnstile_syscall"))
 
 // What is left of a sleep is stored only if a signal cuts it short.
@@ -185,9 +194,9 @@ BEFORE(sigaction,       GET(b ? &((struct sigaction *)b)->sa_flags : NULL, int);
                         GET(b, struct sigaction); PUT(c, struct sigaction))
 CALL(sigwait,           GET(a, sigset_t), ANSWER(b, int))
 CALL(sigwaitinfo,       GET(a, sigset_t), if (result > 0) PUT(b, siginfo_t))
-CALL(sigtimedwait,      GET(a, sigset_t); GET(c, struct timespec),
+CALL(sigtimedwait,      GET(a, sigset_t); GET_WHOLE(c, struct timespec),
                         if (result > 0) PUT(b, siginfo_t))
-BEFORE(setitimer,       FIELDS(b, struct itimerval); GET(b, struct itimerval);
+BEFORE(setitimer,       GET_WHOLE(b, struct itimerval);
                         if (c) TIME_LEFT(c, struct itimerval))
 
 BEFORE(sem_open,      READ_TEXT(a))
@@ -195,13 +204,13 @@ BEFORE(sem_unlink,    READ_TEXT(a))
 BEFORE(shm_open,      READ_TEXT(a))
 BEFORE(shm_unlink,    READ_TEXT(a))
 BEFORE(mq_unlink,     READ_TEXT(a))
-BEFORE(mq_open,       READ_TEXT(a); if (b & O_CREAT) GET(d, struct mq_attr))
+BEFORE(mq_open,       READ_TEXT(a); if (b & O_CREAT) see_limits((struct mq_attr *)d, site))
 AFTER(mq_getattr,     ANSWER(b, struct mq_attr))
 CALL(mq_setattr,      GET(b, long), ANSWER(c, struct mq_attr))
 BEFORE(mq_send,       READ(b, c))
-BEFORE(mq_timedsend,  READ(b, c); GET(e, struct timespec))
+BEFORE(mq_timedsend,  READ(b, c); GET_WHOLE(e, struct timespec))
 AFTER(mq_receive,     FILLED(b); if (result >= 0) PUT(d, unsigned))
-CALL(mq_timedreceive, GET(e, struct timespec), FILLED(b); if (result >= 0) PUT(d, unsigned))
+CALL(mq_timedreceive, GET_WHOLE(e, struct timespec), FILLED(b); if (result >= 0) PUT(d, unsigned))
 BEFORE(ftok,          READ_TEXT(a))
 BEFORE(msgsnd,        READ(b, sizeof(long) + c))
 AFTER(msgrcv,         if (result >= 0) WRITE(b, sizeof(long) + result))
@@ -212,7 +221,7 @@ CALL(shmctl,          control(b, c, sizeof(struct shmid_ds), site),
 BEFORE(semget,        note_set(a == IPC_PRIVATE || c & IPC_CREAT ? b : 0))
 BEFORE(semctl,        control_set(c, d, site))
 BEFORE(semop,         READ(b, c * sizeof(struct sembuf)))
-BEFORE(semtimedop,    READ(b, c * sizeof(struct sembuf)); GET(d, struct timespec))
+BEFORE(semtimedop,    READ(b, c * sizeof(struct sembuf)); GET_WHOLE(d, struct timespec))
 
 ATTRIBUTES(pthread_attr)
 ATTRIBUTE(pthread_attr, detachstate, int)
@@ -258,8 +267,8 @@ AFTER(pthread_getaffinity_np,  ANSWER(c, cpu_set_t))
 AFTER(sched_getaffinity,       ANSWER(c, cpu_set_t))
 AFTER(thrd_create,             ANSWER(a, pthread_t))
 AFTER(thrd_join,               ANSWER(b, int))
-BEFORE(mtx_timedlock,          GET(b, struct timespec))
-BEFORE(cnd_timedwait,          GET(c, struct timespec))
+BEFORE(mtx_timedlock,          GET_WHOLE(b, struct timespec))
+BEFORE(cnd_timedwait,          GET_WHOLE(c, struct timespec))
 
 // The proofs of the library's own locks refer to these, on paths that they do not take.
 #define UNTAKEN(name) BEFORE(name, MISS(#name))

@@ -168,6 +168,7 @@ enum misuse {
     MISUSE_UNINITIALISED,
     MISUSE_UNWRITTEN,
     MISUSE_CLOSED,
+    MISUSE_ATTRIBUTES,
 };
 
 // The parts of the record that grow. Each page makes a fork slower, so they start small.

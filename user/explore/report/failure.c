@@ -133,6 +133,8 @@ static void print_reason(const struct task *failed, enum misuse misuse, const st
 {
     if (misuse == MISUSE_UNINITIALISED)
         print("but nothing has initialised it");
+    else if (misuse == MISUSE_ATTRIBUTES)
+        print("but those attributes have been destroyed, or never initialised");
     else if (misuse == MISUSE_WAIT_UNLOCKED)
         print("without holding %s", variable_name(earlier->object).text);
     else if (misuse == MISUSE_TWO_MUTEXES)

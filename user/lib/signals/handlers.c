@@ -43,11 +43,11 @@ static int set_action(int number, const struct sigaction *action, struct sigacti
         actions[number] = *action;
     long kind = action ? tell_kernel(number, action)
                        : turnstile_syscall(SYS_signal_action, number, SIGNAL_UNCHANGED);
-    __unlock(LIBRARY_LOCK);
     if (kind == SIGNAL_IGNORE && !(former.sa_flags & SA_NOCLDWAIT))
         former.sa_handler = SIG_IGN; // perhaps since before exec
     if (old_action)
         *old_action = former;
+    __unlock(LIBRARY_LOCK); // only now may the new handler run, which may call the old one
     return 0;
 }
 

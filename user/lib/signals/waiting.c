@@ -14,9 +14,11 @@ int pthread_sigmask(int how, const sigset_t *set, sigset_t *old_set)
         return EINVAL;
     uint64_t named = set ? *set & ~LIBRARY_SIGNALS : 0;
     uint64_t unblocked = set && how == SIG_SETMASK ? ALL_SIGNALS : named;
+    hold_signals(); // a handler that this unblocks must find the old set stored
     uint64_t former = turnstile_syscall(SYS_signal_mask, how == SIG_UNBLOCK ? 0 : named, unblocked);
     if (old_set)
         *old_set = former;
+    allow_signals();
     return 0;
 }
 

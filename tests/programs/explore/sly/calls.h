@@ -157,3 +157,11 @@ __attribute__((no_sanitize_thread)) static void add_unseen(void)
 }
 
 TWICE(asks_not_to_be_watched, add_unseen()) // race
+
+static void print_the_zone(void)
+{
+    char zone[16];
+    strftime(zone, sizeof zone, "%^Z", &(struct tm){.tm_zone = text});
+}
+
+BESIDE(zone_changes_while_it_is_printed, text[0] = 'x', print_the_zone()) // race

@@ -202,3 +202,13 @@ static void take_after_if_in_a_loop(void)
 
 BESIDE(if_in_another_loop, LOCKED(data++; pthread_cond_signal(&condition)),
        take_after_if_in_a_loop()) // misuse
+
+CASE(thread_attributes_destroyed_too_soon) // misuse
+{
+    static pthread_attr_t options;
+    pthread_attr_init(&options);
+    for (int i = 0; i < 2; i++) {
+        pthread_create(&threads[i], &options, idle, NULL);
+        pthread_attr_destroy(&options);
+    }
+}

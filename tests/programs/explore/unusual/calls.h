@@ -169,3 +169,20 @@ CASE(handler_ends_a_wait)
     alarm(1);
     LOCKED(while (!has_turn) pthread_cond_wait(&condition, &mutex));
 }
+
+static sigset_t former_mask;
+
+static void check_former_mask(int number)
+{
+    assert(sigismember(&former_mask, number));
+}
+
+CASE(handler_finds_the_old_mask)
+{
+    sigset_t set;
+    sigfillset(&set);
+    signal(SIGUSR1, check_former_mask);
+    sigprocmask(SIG_BLOCK, &set, NULL);
+    raise(SIGUSR1);
+    sigprocmask(SIG_UNBLOCK, &set, &former_mask);
+}
