@@ -210,7 +210,7 @@ REQUIREMENTS = {
 def test_the_three_requirements(script):
     bounds = {"peterson_with_naps": 1, "ticket": 1, "ticket_for_three": 2, "ticket_asked_late": 1,
               "with_semaphore": 1, "cancelled_in_its_remainder": 0, "with_a_folder": 2,
-              "two_locks_asked_late": 1}
+              "two_locks_asked_late": 1, "peterson_after_a_nap": 1}
     outputs = check_verdicts(script, f"{ALL} protocols",
                              {**REQUIREMENTS, **dict.fromkeys(bounds, PROVED)})
     for case, bound in bounds.items():
@@ -219,6 +219,8 @@ def test_the_three_requirements(script):
     assert "does not stay out" not in outputs["ticket"]
     assert "a newcomer may take the unit" in outputs["with_semaphore"]
     assert [case for case in bounds if "does not grow" in outputs[case]] == ["with_a_folder"]
+    check_verdicts(script, f"{ALL} --no-races protocols",
+                   {"flags_on_the_stack": "No bounded waiting"})
     assert "no thread asks twice" in outputs["ticket_for_three"]
     assert "The other two requirements hold" in outputs["test_and_set"]
 

@@ -65,6 +65,9 @@ static void do_other_work(int me)
 PROTOCOL(peterson_with_naps,
          flag[me] = 1; turn = other; while (flag[other] && turn == other) usleep(100),
          flag[me] = 0)
+PROTOCOL(peterson_after_a_nap,
+         usleep(100); flag[me] = 1; turn = other; while (flag[other] && turn == other) {},
+         flag[me] = 0)
 PROTOCOL(ticket,
          int mine = next_ticket++; while (turn != mine) sched_yield(),
          turn++)
@@ -142,4 +145,33 @@ THREAD(pass_two_locks)
 CASE(two_locks_asked_late)
 {
     run_both(pass_two_locks, pass_two_locks);
+}
+
+// The thread has priority over main, and both flags are locals of main.
+THREAD(enter_first)
+{
+    volatile int *flags = argument;
+    for (int round = 0; round < 4; round++) {
+        critical_request("counter");
+        for (flags[1] = 1; flags[0];) {
+        }
+        critical_enter("counter");
+        critical_leave("counter");
+        flags[1] = 0;
+    }
+    return NULL;
+}
+
+CASE(flags_on_the_stack)
+{
+    volatile int flags[2] = {0, 0};
+    pthread_create(&threads[thread_count++], NULL, enter_first, (void *)flags);
+    critical_request("counter");
+    for (flags[0] = 1; flags[1]; flags[0] = 1)
+        for (flags[0] = 0; flags[1];) {
+        }
+    critical_enter("counter");
+    critical_leave("counter");
+    flags[0] = 0;
+    join_all();
 }

@@ -213,6 +213,7 @@ struct candidate {
     uint32_t waiting_since;  // by the run's step count; 0 until it blocks, or repeats a step
     uint32_t entries_before; // that moment
     uint32_t count;          // of its requests
+    uint32_t entered_at;     // last, by the run's step count
     uint32_t last_change_site;
 
     // Hashes of the steps that it has taken since it asked, until it waits.

@@ -94,7 +94,7 @@ static void watch_for_wait(struct candidate *request, const struct step *step)
     bool waits =
         step->result == RESULT_BLOCKED && (step->operation != OP_SLEEP || is_paused(running));
     uint32_t key = (uint32_t)mix(step->object, step->site);
-    if ((step->object || has_failed(step)) && !is_mark(step->operation) &&
+    if ((step->object || step->result == RESULT_REFUSED) && !is_mark(step->operation) &&
         (is_call(step->operation) || record->plan.races == RACES_IGNORED)) {
         for (uint32_t i = 0; i < LESSER(request->step_count, ENTRY_STEPS); i++)
             waits |= request->steps[i] == key;
@@ -111,7 +111,7 @@ static void watch_for_wait(struct candidate *request, const struct step *step)
 void watch_protocol(const struct step *step, uint64_t value_before)
 {
     struct candidate *request = running->request;
-    if ((is_plain_access(step->operation) && is_on_own_stack(step->address)) ||
+    if ((is_plain_access(step->operation) && is_private_local(step->address)) ||
         step->operation == OP_LIBRARY || step->operation == OP_LOOK)
         return;
     uint64_t effect = effect_of(step, value_before);

@@ -95,7 +95,7 @@ void request_section(const char *name, uint32_t site)
     if (section != request->latest_section)
         request->before_first = request->recent;
     request->latest_section = section;
-    bool is_in_remainder = has_rivals();
+    bool is_in_remainder = has_rivals() && !request->section;
     for (const struct section *other = run->sections; other; other = other->next)
         is_in_remainder &= other->inside != running;
     if (is_in_remainder && choose_value(CHOICE_STAY, 2)) {
@@ -110,14 +110,6 @@ void request_section(const char *name, uint32_t site)
     request->count++;
     record->outcome.has_requests = true;
     record->outcome.has_second_requests |= request->count > 1;
-}
-
-static uint32_t count_askers(void)
-{
-    uint32_t count = 0;
-    for_each_task (task)
-        count += task->request->count > 0;
-    return count;
 }
 
 void enter_section(const char *name, uint32_t site)
@@ -136,11 +128,14 @@ void enter_section(const char *name, uint32_t site)
         uint32_t overtaken =
             request->waiting_since ? section->entries - request->entries_before : 0;
         outcome->overtaken = overtaken > outcome->overtaken ? overtaken : outcome->overtaken;
-        if (overtaken >= count_askers())
-            on_overtaken_twice(site);
         request->section = NULL;
         request->waiting_since = 0;
     }
+    for_each_task (task)
+        if (task->request->section == section && task->request->waiting_since &&
+            task->request->waiting_since < request->entered_at && !section->depth)
+            on_overtaken_twice(site);
+    request->entered_at = outcome->steps;
     request->has_left = false;
     section->inside = running;
     section->entry = running->step;

@@ -16,7 +16,7 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
     [ASSUMES_HANDED_UNIT] =
         "It is not run on Linux, where a newcomer may take the unit from %s before a waiter does.",
     [ASSUMES_DOORWAY] =
-        "The entry section begins before the request at %s, so a thread does not stay out there.",
+        "A thread does not stay out at %s, since its entry section may have begun earlier.",
     [ASSUMES_FIXED_BOUND] =
         "The bound on overtaking at %s does not grow with the rounds. Try more of them.",
     [ASSUMES_LONG_WAIT] = "The long wait at %s does not end while another thread can still run.",

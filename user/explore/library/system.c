@@ -28,6 +28,7 @@
 static void see_poll(struct pollfd *entries, size_t count, uint32_t site)
 {
     for (size_t i = 0; entries && i < count; i++) {
+        check_only(OP_READ, &entries[i].fd, sizeof entries[i].fd, site);
         READ(&entries[i], offsetof(struct pollfd, revents));
         PUT(&entries[i].revents, short);
     }
@@ -191,6 +192,7 @@ BEFORE(sigsuspend,      GET(a, sigset_t))
 BEFORE(sigprocmask,     GET(b, sigset_t); PUT(c, sigset_t))
 BEFORE(pthread_sigmask, GET(b, sigset_t); PUT(c, sigset_t))
 BEFORE(sigaction,       GET(b ? &((struct sigaction *)b)->sa_flags : NULL, int);
+                        FIELDS(b ? &((struct sigaction *)b)->sa_handler : NULL, long);
                         GET(b, struct sigaction); PUT(c, struct sigaction))
 CALL(sigwait,           GET(a, sigset_t), ANSWER(b, int))
 CALL(sigwaitinfo,       GET(a, sigset_t), if (result > 0) PUT(b, siginfo_t))
@@ -212,7 +214,7 @@ BEFORE(mq_timedsend,  READ(b, c); GET_WHOLE(e, struct timespec))
 AFTER(mq_receive,     FILLED(b); if (result >= 0) PUT(d, unsigned))
 CALL(mq_timedreceive, GET_WHOLE(e, struct timespec), FILLED(b); if (result >= 0) PUT(d, unsigned))
 BEFORE(ftok,          READ_TEXT(a))
-BEFORE(msgsnd,        READ(b, sizeof(long) + c))
+BEFORE(msgsnd,        FIELDS(b, long); READ(b, sizeof(long) + c))
 AFTER(msgrcv,         if (result >= 0) WRITE(b, sizeof(long) + result))
 BEFORE(msgctl,        control(b, c, sizeof(struct msqid_ds), site);
                       if (b == IPC_SET && c) GET(&((struct msqid_ds *)c)->msg_qbytes, long))
@@ -230,9 +232,10 @@ ATTRIBUTE(pthread_attr, inheritsched, int)
 ATTRIBUTE(pthread_attr, schedpolicy, int)
 ATTRIBUTE(pthread_attr, scope, int)
 ATTRIBUTE(pthread_attr, stacksize, size_t)
-BEFORE(pthread_attr_setschedparam,  PUT(a, pthread_attr_t); GET(b, struct sched_param))
-BEFORE(pthread_attr_getschedparam,  GET(a, pthread_attr_t); PUT(b, struct sched_param))
-BEFORE(pthread_attr_setaffinity_np, PUT(a, pthread_attr_t); GET(c, cpu_set_t))
+BEFORE(pthread_attr_setschedparam,  USE(pthread_attr); PUT(a, pthread_attr_t);
+                                    GET(b, struct sched_param))
+BEFORE(pthread_attr_getschedparam,  USE(pthread_attr); PUT(b, struct sched_param))
+BEFORE(pthread_attr_setaffinity_np, USE(pthread_attr); PUT(a, pthread_attr_t); GET(c, cpu_set_t))
 ATTRIBUTES(pthread_mutexattr)
 ATTRIBUTE(pthread_mutexattr, prioceiling, int)
 ATTRIBUTE(pthread_mutexattr, protocol, int)

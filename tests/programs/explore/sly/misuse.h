@@ -212,3 +212,8 @@ CASE(thread_attributes_destroyed_too_soon) // misuse
         pthread_attr_destroy(&options);
     }
 }
+
+CASE(message_without_a_type) // misuse
+{
+    msgsnd(msgget(IPC_PRIVATE, 0600), malloc(sizeof(long)), 0, 0);
+}

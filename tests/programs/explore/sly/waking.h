@@ -80,3 +80,22 @@ CASE(interrupted_in_a_poll_that_does_not_wait) // assertion
         _exit(0);
     assert(poll(&(struct pollfd){ends[0], POLLIN, 0}, 1, 0) == 0);
 }
+
+static void free_and_make_room(int number)
+{
+    static char space[65536];
+    (void)number;
+    free(pointer);
+    read(ends[0], space, sizeof space);
+}
+
+CASE(restarted_write_of_a_freed_block) // use after free
+{
+    static const char filling[65536];
+    pipe(ends);
+    write(ends[1], filling, sizeof filling);
+    pointer = calloc(1, 8);
+    signal(SIGALRM, free_and_make_room);
+    alarm(1);
+    write(ends[1], pointer, 8);
+}
