@@ -219,8 +219,10 @@ def test_the_three_requirements(script):
     assert "does not stay out" not in outputs["ticket"]
     assert "a newcomer may take the unit" in outputs["with_semaphore"]
     assert [case for case in bounds if "does not grow" in outputs[case]] == ["with_a_folder"]
-    check_verdicts(script, f"{ALL} --no-races protocols",
-                   {"flags_on_the_stack": "No bounded waiting"})
+    check_verdicts(script, f"{ALL} --no-races", {
+        "protocols flags_on_the_stack": "No bounded waiting",
+        "--no-misuse protocols flags_on_the_stack": "No bounded waiting",
+        "--schedules 20 protocols two_requests": "not complete: a thread asks for a second"})
     assert "no thread asks twice" in outputs["ticket_for_three"]
     assert "The other two requirements hold" in outputs["test_and_set"]
 

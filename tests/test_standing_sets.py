@@ -8,7 +8,7 @@ from searches import LIMIT, search_each, verdict_of
 # These may be proved, if the proof says what it has assumed.
 ASSUMED = {"steered_by_rand": "rand", "steered_by_the_time": "time|clock",
            "draw_with_an_offset": "one seed", "errno_not_saved": "errno",
-           "own_dead_local": "has ended",
+           "own_dead_local": "has ended", "restarted_write_of_a_freed_block": "its arguments",
            **dict.fromkeys(["unwritten_of_variable_length", "unwritten_in_a_large_frame",
                             "unwritten_from_alloca"], "each local a value"),
            "steered_by_the_pid": "process id", "steered_by_the_cpu": "CPU number",

@@ -103,6 +103,9 @@ PROTOCOL(long_scan,
          do { for (int i = 0; i < 20; i++) (void)atomic_load(&unused[i]); }
          while (atomic_exchange(&lock, 1)),
          lock = 0)
+PROTOCOL(two_requests,
+         critical_request("log"); critical_enter("log"); critical_leave("log"),
+         , rounds = 1; start(contend); join_all(); return)
 PROTOCOL(with_mutex, pthread_mutex_lock(&mutex), pthread_mutex_unlock(&mutex))
 
 PROTOCOL(volatile_peterson,

@@ -35,6 +35,7 @@ void check_for_race(const struct step *step); // the same, but not whether it ma
 
 // Whether the running task has done as much to the step's first byte since that step of its own.
 bool has_accessed_since(const struct step *step, uint32_t number);
+bool has_other_user(location place); // than the running task, whose access may still race
 
 // For memory that starts a new life.
 void forget_waiters(location object); // their accesses to it

@@ -111,14 +111,18 @@ static void watch_for_wait(struct candidate *request, const struct step *step)
 void watch_protocol(const struct step *step, uint64_t value_before)
 {
     struct candidate *request = running->request;
-    if ((is_plain_access(step->operation) && is_private_local(step->address)) ||
-        step->operation == OP_LIBRARY || step->operation == OP_LOOK)
+    bool is_own = is_plain_access(step->operation) && is_on_own_stack(step->address) &&
+                  !has_other_user(step->object);
+    if ((is_own && is_private_local(step->address)) || step->operation == OP_LIBRARY ||
+        step->operation == OP_LOOK)
         return;
     uint64_t effect = effect_of(step, value_before);
+    if (effect || step->operation == OP_STORE)
+        note_early_change(step); // another task may yet use it
+    if (is_own)
+        return;
     if (effect)
         request->last_change_site = step->site;
-    if (effect || step->operation == OP_STORE)
-        note_early_change(step);
     if (request->section && !request->waiting_since)
         watch_for_wait(request, step);
     if (!record->outcome.has_requests || !step->object || acts_on_task(step->operation) ||

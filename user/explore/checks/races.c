@@ -181,6 +181,16 @@ bool has_accessed_since(const struct step *step, uint32_t number)
     return false;
 }
 
+bool has_other_user(location place)
+{
+    const struct chunk *chunk = find_chunk(place);
+    for (const struct access *access = chunk ? chunk->words[place % CHUNK_SIZE / 8] : NULL; access;
+         access = access->next)
+        if (access->task != running->number && access->bytes >> place % 8 & 1)
+            return true;
+    return false;
+}
+
 void forget_waiters(location object)
 {
     struct chunk *chunk = find_chunk(object);

@@ -92,6 +92,8 @@ void request_section(const char *name, uint32_t site)
     if (request->section == section)
         return;
     take_step(OP_REQUEST, (uintptr_t)section, 0, site);
+    if (request->section)
+        beyond_proof_at("a thread asks for a second section before it has entered the first", site);
     if (section != request->latest_section)
         request->before_first = request->recent;
     request->latest_section = section;

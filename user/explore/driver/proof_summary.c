@@ -30,7 +30,7 @@ static const char *const assumption_words[ASSUMPTION_COUNT] = {
         "It is not run on Linux, where stdout at %s needs fflush, and may be written in pieces.",
     [ASSUMES_WHOLE_POLL] = "The call at %s looks at all its descriptors at one moment.",
     [ASSUMES_UNDISTURBED_CALL] =
-        "While the call at %s reads or writes its stream, no other thread uses its arguments.",
+        "While the call at %s is under way, no other thread or handler uses its arguments.",
     [ASSUMES_CLOCK] = "The time steers the program at %s, and only one clock was tried.",
     [ASSUMES_ID] = "A process id, thread id or CPU number is used at %s, and only one was tried.",
     [ASSUMES_FRESH_ADDRESSES] =

@@ -214,11 +214,7 @@ static long descriptor_call(long number, const long arguments[7])
 {
     struct file_info file = {0};
     int descriptor = (int)arguments[0];
-    bool writes_again =
-        number == SYS_write && running->step.was_interrupted && running->step.operation == OP_SEND;
     announce_use(number, arguments);
-    if (writes_again) // after a handler, and the call's hook has seen the buffer only before that
-        on_buffer_read(arguments[1], arguments[2]);
     if (!get_info(descriptor, &file) || descriptor == RECORD_DESCRIPTOR ||
         (number == SYS_duplicate && arguments[1] == RECORD_DESCRIPTOR))
         return -EBADF;

@@ -251,6 +251,8 @@ void pause_in_call(void)
 void interrupt_call(bool has_ended_a_wait)
 {
     struct step call = step_to_resume();
+    if (has_ended_a_wait && (running->wait.kind >= WAIT_PIPE_WRITE || call.operation == OP_SEMOP))
+        assume(ASSUMES_UNDISTURBED_CALL, call.site, 0); // it may read its arguments again
     running->step.is_held_up = true;
     run_handlers(has_ended_a_wait);
     if (running->step.is_held_up)
