@@ -152,10 +152,11 @@ static bool is_refused_beside_locking(const struct task *task)
 // Its holder's loop unlocks it on each round, so the task has only been unlucky.
 static bool waits_for_passing_lock(const struct task *task)
 {
-    if (task->state != TASK_BLOCKED || !(task->wait.kind == WAIT_RWLOCK || lock_holder(task)))
+    const struct task *holder = lock_holder(task);
+    if (task->state != TASK_BLOCKED || !(holder || task->wait.kind == WAIT_RWLOCK))
         return false;
     struct event latest = object_at(task->wait.object)->latest;
-    const struct task *holder = lock_holder(task) ?: &tasks[latest.task];
+    holder = holder ?: &tasks[latest.task]; // readers have no one holder
     return holder->spin->is_looping && latest.number > holder->spin->steps_before_probes;
 }
 

@@ -162,7 +162,6 @@ BEFORE(__explore_syscall, if (a < SYS_mutex_lock || a > SYS_word_waiters) MISS("
 
 // What is left of a sleep is stored only if a signal cuts it short.
 CALL(nanosleep,       FIELDS(a, struct timespec); SHOW(a, sizeof(struct timespec)),
-                     
                       if (result && errno == EINTR) TIME_LEFT(b, struct timespec))
 CALL(thrd_sleep,      FIELDS(a, struct timespec); SHOW(a, sizeof(struct timespec)),
                       if (result == -1) TIME_LEFT(b, struct timespec))
@@ -198,8 +197,7 @@ CALL(sigwait,           GET(a, sigset_t), ANSWER(b, int))
 CALL(sigwaitinfo,       GET(a, sigset_t), if (result > 0) PUT(b, siginfo_t))
 CALL(sigtimedwait,      GET(a, sigset_t); GET_WHOLE(c, struct timespec),
                         if (result > 0) PUT(b, siginfo_t))
-BEFORE(setitimer,       GET_WHOLE(b, struct itimerval);
-                        if (c) TIME_LEFT(c, struct itimerval))
+BEFORE(setitimer,       GET_WHOLE(b, struct itimerval); if (c) TIME_LEFT(c, struct itimerval))
 
 BEFORE(sem_open,      READ_TEXT(a))
 BEFORE(sem_unlink,    READ_TEXT(a))

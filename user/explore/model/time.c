@@ -129,9 +129,11 @@ void check_timeout_is_fair(void)
 bool has_late_timer(void)
 {
     for_each_task (task) {
+        if (!task->is_librarys || !(is_ready(task) || may_time_out(task)))
+            continue;
         bool is_due = task->wait.deadline < run->now && run->now - task->wait.deadline > LATE;
         bool was_set = is_ready(task) && task->wait.result != -ETIMEDOUT; // just now
-        if (task->is_librarys && (is_due || was_set) && (is_ready(task) || may_time_out(task)))
+        if (is_due || was_set)
             return true;
     }
     return false;
@@ -150,11 +152,13 @@ static bool passes_a_timer(const struct task *task)
 static bool may_end_at_will(const struct task *task)
 {
     uint64_t soon = run->now + (run->has_real_time_tasks ? 0 : BRIEF_TIMEOUT);
+    if (task->wait.is_brief || (record->plan.runs_clock && task->wait.deadline < soon))
+        return true;
     for_each_task (other) // if that sleep may end, the time of an earlier timer may have come
         if (task->is_librarys && may_time_out(other) && other->wait.is_brief &&
             other->wait.deadline >= task->wait.deadline)
             return true;
-    return task->wait.is_brief || (record->plan.runs_clock && task->wait.deadline < soon);
+    return false;
 }
 
 enum wake_timing timing_of_wake(const struct task *task)

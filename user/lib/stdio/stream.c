@@ -117,10 +117,11 @@ static bool put_byte(char byte, FILE *file)
 {
     if (file->is_reading)
         turn_round(file);
-    if (file->length == file->capacity)
+    if (file->length == file->capacity) {
         note_transfer_in_call(file);
-    if (file->length == file->capacity && !drain(file, file->length))
-        return false;
+        if (!drain(file, file->length))
+            return false;
+    }
     file->buffer[file->length++] = byte;
     if (byte == '\n')
         file->whole_lines = file->length;

@@ -34,11 +34,11 @@ struct __file {
 #define STREAM_BUFFER_SIZE 4096
 
 extern FILE __standard_streams[3];
+extern char __standard_buffers[3][STREAM_BUFFER_SIZE];
+
 // For `explore`, which cannot measure a text that has a 0 in it.
 extern __thread unsigned __line_length; // of the thread's latest fgets
 extern __thread bool __has_scanned_zero;
-
-extern char __standard_buffers[3][STREAM_BUFFER_SIZE];
 
 // Every stdio call runs between these two. The end writes what is due, and is false on an error.
 void __begin_call(FILE *file);
